@@ -1,0 +1,80 @@
+package eeg
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Electrode is a channel, placed on the scalp if its name is a 10-10 position.
+type Electrode struct {
+	Name   string
+	Placed bool
+	// X runs to the right and Y to the nose, on a flat map whose unit circle
+	// passes through Fpz, T8, Oz and T7.
+	X, Y float64
+}
+
+// Left reports whether the electrode is known to lie left of the midline.
+func (e Electrode) Left() bool { return e.Placed && e.X < 0 }
+
+// Right reports whether the electrode is known to lie right of the midline.
+func (e Electrode) Right() bool { return e.Placed && e.X > 0 }
+
+// Frontal reports whether the electrode lies in the Fp, AF or F row.
+func (e Electrode) Frontal() bool { return e.Placed && e.Y > 0.45 }
+
+// Temporal reports whether the electrode lies at the side of the head, behind the F row.
+func (e Electrode) Temporal() bool { return e.Placed && !e.Frontal() && math.Abs(e.X) > 0.78 }
+
+func (e Electrode) distance(other Electrode) float64 { return math.Hypot(e.X-other.X, e.Y-other.Y) }
+
+var (
+	positionName = regexp.MustCompile(`^(fp|af|fc|ft|cp|tp|po|f|c|t|p|o|i)(z|10|[1-9])$`)
+	rowFromFront = map[string]float64{
+		"fp": 0, "af": 1, "f": 2, "fc": 3, "ft": 3, "c": 4, "t": 4, "cp": 5, "tp": 5, "p": 6, "po": 7, "o": 8, "i": 9,
+	}
+	olderNames = map[string]string{
+		"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8", "a1": "t9", "a2": "t10", "m1": "tp9", "m2": "tp10",
+	}
+)
+
+// Locate places a channel by its name. It accepts any letter case, an "EEG"
+// prefix, padding dots and a reference: "EEG Fp1-Ref" and "C3:A2" are Fp1 and C3.
+func Locate(name string) Electrode {
+	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return strings.ContainsRune(" -_:./()", r) })
+	if len(words) > 1 && words[0] == "eeg" {
+		words = words[1:]
+	}
+	if len(words) == 0 {
+		return Electrode{Name: name}
+	}
+	position := words[0]
+	if current, ok := olderNames[position]; ok {
+		position = current
+	}
+	parts := positionName.FindStringSubmatch(position)
+	if parts == nil {
+		return Electrode{Name: name}
+	}
+	number, _ := strconv.Atoi(parts[2]) // "z" gives 0, the midline
+	x, y := project(rowFromFront[parts[1]], number)
+	return Electrode{Name: name, Placed: true, X: x, Y: y}
+}
+
+// project walks along a row from the midline to the outer ring, on which the rows end 18° apart.
+func project(row float64, number int) (x, y float64) {
+	const lastRow, ringColumn = 8, 4
+	outward := float64((number+1)/2) / ringColumn
+	if number > 0 && (row == 0 || row >= lastRow) {
+		outward = 1 // Fp1 and O1 lie on the ring despite their number
+	}
+	angle := (min(row, lastRow) + 1) * math.Pi / 10
+	midline := 1 - row/4
+	x = outward * math.Sin(angle)
+	if number%2 == 1 {
+		x = -x
+	}
+	return x, midline + outward*(math.Cos(angle)-midline)
+}

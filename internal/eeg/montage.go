@@ -1,0 +1,93 @@
+package eeg
+
+import (
+	"math"
+	"slices"
+)
+
+// MuseChannels names a Muse's electrodes, which are also the encoder's slots.
+var MuseChannels = [SlotCount]string{"TP9", "AF7", "AF8", "TP10"}
+
+// SlotCount is the number of channels that the encoder reads.
+const SlotCount = 4
+
+// NoChannel marks a slot that no electrode fills.
+const NoChannel = -1
+
+// Pair is two channels that mirror each other across the midline.
+type Pair struct{ Left, Right int }
+
+// Montage says where a recording's EEG channels sit.
+type Montage struct {
+	Electrodes []Electrode
+	// Slots holds the channel nearest to each of MuseChannels, or NoChannel.
+	Slots [SlotCount]int
+	// Pairs holds every mirrored pair.
+	Pairs []Pair
+	// FrontalPair is the frontal pair nearest to AF7 and AF8, or nil.
+	FrontalPair *Pair
+	// LateralPair is the pair nearest to TP9 and TP10, or nil.
+	LateralPair *Pair
+}
+
+// NewMontage places channels by their names.
+func NewMontage(channels []string) Montage {
+	var m Montage
+	for _, name := range channels {
+		m.Electrodes = append(m.Electrodes, Locate(name))
+	}
+	m.fillSlots()
+	m.findPairs()
+	m.FrontalPair = m.nearestPair(Locate("AF7"), Electrode.Frontal)
+	m.LateralPair = m.nearestPair(Locate("TP9"), Electrode.Left)
+	return m
+}
+
+// fillSlots matches the closest slot and electrode first, and gives what is
+// left to channels of unknown position, in their order.
+func (m *Montage) fillSlots() {
+	for slot := range m.Slots {
+		m.Slots[slot] = NoChannel
+	}
+	for range min(SlotCount, len(m.Electrodes)) {
+		bestSlot, bestChannel, bestDistance := 0, 0, math.Inf(1)
+		for slot, name := range MuseChannels {
+			target := Locate(name)
+			for channel, electrode := range m.Electrodes {
+				if m.Slots[slot] != NoChannel || slices.Contains(m.Slots[:], channel) {
+					continue
+				}
+				distance := math.MaxFloat64
+				if electrode.Placed {
+					distance = electrode.distance(target)
+				}
+				if distance < bestDistance {
+					bestSlot, bestChannel, bestDistance = slot, channel, distance
+				}
+			}
+		}
+		m.Slots[bestSlot] = bestChannel
+	}
+}
+
+func (m *Montage) findPairs() {
+	for left, electrode := range m.Electrodes {
+		right := slices.IndexFunc(m.Electrodes, func(e Electrode) bool {
+			return e.Right() && e.X == -electrode.X && e.Y == electrode.Y
+		})
+		if electrode.Left() && right >= 0 {
+			m.Pairs = append(m.Pairs, Pair{left, right})
+		}
+	}
+}
+
+func (m *Montage) nearestPair(target Electrode, eligible func(Electrode) bool) *Pair {
+	var best *Pair
+	for _, pair := range m.Pairs {
+		left := m.Electrodes[pair.Left]
+		if eligible(left) && (best == nil || left.distance(target) < m.Electrodes[best.Left].distance(target)) {
+			best = &pair
+		}
+	}
+	return best
+}
