@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"skill/internal/recording/table"
 )
 
 // foreignSignatures are the first bytes of files that people may well try.
@@ -38,5 +40,14 @@ func describe(head []byte) string {
 			return signature.kind
 		}
 	}
-	return "binary data"
+	line := table.FirstLine(head)
+	switch {
+	case strings.ContainsFunc(line, func(r rune) bool { return r < ' ' && r != '\t' }):
+		return "binary data"
+	case line == "":
+		return "blank space, and is empty of data"
+	case strings.ContainsAny(line, ",;\t") && !strings.ContainsAny(line[:1], "{[<"):
+		return fmt.Sprintf("a CSV without muselsl's header of timestamps and electrodes (it begins %.60q)", line)
+	}
+	return fmt.Sprintf("text that begins %.60q", line)
 }

@@ -12,6 +12,7 @@ import (
 
 	"skill/internal/eeg"
 	"skill/internal/recording/edf"
+	"skill/internal/recording/muselsl"
 )
 
 // Reader delivers one file. One goroutine uses it.
@@ -47,6 +48,7 @@ type format struct {
 
 var formats = []format{
 	{"edf", "EDF, EDF+", edf.Recognise, func(r io.Reader, zone *time.Location) (decoder, error) { return edf.Open(r, zone) }},
+	{"muselsl", "muselsl CSV", muselsl.Recognise, func(r io.Reader, _ *time.Location) (decoder, error) { return muselsl.Open(r) }},
 }
 
 // headBytes is how much of a file decides its format.
