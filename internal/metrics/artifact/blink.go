@@ -1,0 +1,172 @@
+package artifact
+
+import (
+	"math"
+	"slices"
+
+	"github.com/viterin/vek/vek32"
+
+	"skill/internal/dsp"
+	"skill/internal/eeg"
+)
+
+// Blinks are sought in a slower and smoother copy of the EEG.
+const (
+	traceRate    = 64
+	traceStride  = eeg.WindowRate / traceRate
+	traceSamples = eeg.EpochSeconds * traceRate
+	traceTopHz   = 7
+)
+
+const (
+	minBlinkMicrovolts = 45
+	// A blink stands this many times above the trace's median size. A train of slow waves does not.
+	minBlinkContrast = 4
+	// Width at half height, in seconds.
+	minBlinkWidth, maxBlinkWidth = 0.06, 0.35
+	// reopeningSeconds is how long after closing the lid may make an opposite peak by opening.
+	reopeningSeconds = 1.2
+)
+
+type trace [traceSamples]float32
+
+// region is electrodes that see a blink with the same sign.
+type region struct {
+	sides [2][]int // left and right channels; the midline is in both
+	// closing is the usual sign of a closing lid.
+	closing float32
+}
+
+func (r *region) add(channel int, electrode eeg.Electrode) {
+	if !electrode.Right() {
+		r.sides[0] = append(r.sides[0], channel)
+	}
+	if !electrode.Left() {
+		r.sides[1] = append(r.sides[1], channel)
+	}
+}
+
+// blinkCounter looks at the forehead, and also at the sides of the head: against
+// a reference on the forehead, as on a Muse, a blink is largest there.
+type blinkCounter struct {
+	frontal, temporal region
+	smoothing         *dsp.ZeroPhase
+	traces            [2]trace
+	sizes             trace
+}
+
+func newBlinkCounter(montage eeg.Montage) *blinkCounter {
+	b := &blinkCounter{frontal: region{closing: 1}, temporal: region{closing: -1}}
+	b.smoothing = dsp.NewZeroPhase(dsp.ButterworthLowPass(2, traceTopHz, traceRate), traceRate/4)
+	for channel, electrode := range montage.Electrodes {
+		switch {
+		case electrode.Frontal():
+			b.frontal.add(channel, electrode)
+		case electrode.Temporal():
+			b.temporal.add(channel, electrode)
+		}
+	}
+	return b
+}
+
+func (b *blinkCounter) count(w *eeg.Window) (count int, ok bool) {
+	count, ok = b.countIn(w, &b.frontal)
+	if !ok {
+		return 0, false
+	}
+	temporal, _ := b.countIn(w, &b.temporal)
+	return max(count, temporal), true
+}
+
+func (b *blinkCounter) countIn(w *eeg.Window, r *region) (count int, ok bool) {
+	left, right := &b.traces[0], &b.traces[1]
+	hasLeft, hasRight := b.average(w, r.sides[0], left), b.average(w, r.sides[1], right)
+	switch {
+	case hasLeft && hasRight:
+		left.keepCommon(right)
+	case hasRight:
+		left = right
+	case !hasLeft:
+		return 0, false
+	}
+	vek32.Abs_Into(b.sizes[:], left[:])
+	slices.Sort(b.sizes[:])
+	return left.countBlinks(max(minBlinkMicrovolts, minBlinkContrast*b.sizes[traceSamples/2]), r.closing), true
+}
+
+// average makes the trace of the good ones among some channels, and reports whether there were any.
+func (b *blinkCounter) average(w *eeg.Window, channels []int, out *trace) bool {
+	*out = trace{}
+	summed := 0
+	for _, channel := range channels {
+		samples := goodSamples(w, channel)
+		for i, sample := range samples {
+			out[i/traceStride] += sample
+		}
+		summed += len(samples) / traceSamples
+	}
+	if summed == 0 {
+		return false
+	}
+	vek32.DivNumber_Inplace(out[:], float32(summed))
+	b.smoothing.Apply(out[:], out[:])
+	return true
+}
+
+// keepCommon keeps what both sides show, since both eyes blink together. A
+// glance aside or a loose electrode does not.
+func (t *trace) keepCommon(other *trace) {
+	for i, value := range other {
+		switch {
+		case value*t[i] <= 0:
+			t[i] = 0
+		case value*value < t[i]*t[i]:
+			t[i] = value
+		}
+	}
+}
+
+// countBlinks counts brief peaks of either sign beyond a threshold, except those of a lid that opens again.
+func (t *trace) countBlinks(threshold, closing float32) (count int) {
+	lastPeak, lastSign := 0, closing // a lid may have closed just before the window
+	for start := 0; start < len(t); start++ {
+		sign := float32(math.Copysign(1, float64(t[start])))
+		if !(sign*t[start] >= threshold) {
+			continue
+		}
+		peak, end := t.excursion(start, sign, threshold)
+		reopening := sign != lastSign && float64(peak-lastPeak) < reopeningSeconds*traceRate
+		if !reopening && t.isBrief(peak) {
+			lastPeak, lastSign = peak, sign
+			if start > 0 {
+				count++
+			}
+		}
+		start = end
+	}
+	return count
+}
+
+// excursion follows the trace until it is back within half the threshold.
+func (t *trace) excursion(start int, sign, threshold float32) (peak, end int) {
+	peak = start
+	for end = start; end < len(t) && sign*t[end] > threshold/2; end++ {
+		if sign*t[end] > sign*t[peak] {
+			peak = end
+		}
+	}
+	return peak, end
+}
+
+// isBrief reports whether a peak has a blink's width, as far as the window shows it.
+func (t *trace) isBrief(peak int) bool {
+	first, end := peak, peak
+	for first > 0 && t[first-1]/t[peak] > 0.5 {
+		first--
+	}
+	for end < len(t) && t[end]/t[peak] > 0.5 {
+		end++
+	}
+	width := float64(end-first) / traceRate
+	return width <= maxBlinkWidth && (width >= minBlinkWidth || end == len(t))
+}
