@@ -14,6 +14,7 @@ const (
 	MaxChannels = 128
 	MinRate     = 100   // Hz, for EEG
 	MaxRate     = 20000 // Hz, for every stream
+	MaxDuration = 10 * 365 * 24 * time.Hour
 )
 
 // Stream is one kind of sampled signal. Each has its own rate and counter.
@@ -72,6 +73,11 @@ type Recording struct {
 	// Start is the time of sample 0 of every stream.
 	Start   time.Time
 	Streams [StreamCount]Layout
+}
+
+// SampleTime gives the nominal time of a stream's sample.
+func (r Recording) SampleTime(stream Stream, sample int64) time.Time {
+	return r.Start.Add(r.Streams[stream].Offset(sample))
 }
 
 // Validate reports why the pipeline could not take the recording.

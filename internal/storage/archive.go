@@ -1,0 +1,155 @@
+// Package storage keeps the archive: a SQLite file for each UTC day, and one
+// for labels. It is the only package with SQL.
+package storage
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+)
+
+const (
+	dayFolder     = "embeddings"
+	stagingFolder = "staging"
+	daySuffix     = ".sqlite"
+	damagedMark   = ".damaged-"
+)
+
+// Archive is one person's stored data. It is safe for concurrent use, by one
+// process: the caller holds the folder's lock.
+type Archive struct {
+	dir       string
+	labels    *sql.DB
+	inventory inventory
+	warnings  []string
+	// writing lets one change to the day files happen at a time.
+	writing sync.Mutex
+}
+
+// Open opens or creates the archive in a folder, upgrades older files, and
+// undoes any import that a crash interrupted.
+func Open(dir string) (*Archive, error) {
+	a := &Archive{dir: dir, inventory: newInventory()}
+	for _, folder := range []string{dayFolder, stagingFolder} {
+		if err := os.MkdirAll(filepath.Join(dir, folder), 0o700); err != nil {
+			return nil, err
+		}
+	}
+	if err := a.undoInterruptedImports(); err != nil {
+		return nil, err
+	}
+	if err := a.loadDays(); err != nil {
+		return nil, err
+	}
+	var err error
+	if a.labels, err = labelFormat.open(filepath.Join(dir, "labels.sqlite")); err != nil {
+		return nil, err
+	}
+	return a, nil
+}
+
+// Close releases the archive. Writers and imports must have ended.
+func (a *Archive) Close() error { return a.labels.Close() }
+
+// Warnings names the day files that are set aside as damaged.
+func (a *Archive) Warnings() []string { return a.warnings }
+
+func (a *Archive) dayPath(day Day) string {
+	return filepath.Join(a.dir, dayFolder, day.String()+daySuffix)
+}
+
+func (a *Archive) loadDays() error {
+	entries, err := os.ReadDir(filepath.Join(a.dir, dayFolder))
+	if err != nil {
+		return err
+	}
+	for _, entry := range entries {
+		name, isDatabase := strings.CutSuffix(entry.Name(), daySuffix)
+		if isDatabase && strings.Contains(name, damagedMark) {
+			a.warnDamaged(entry.Name())
+		}
+		day, isDay := parseDay(name)
+		if !isDatabase || !isDay {
+			continue
+		}
+		err := a.loadDay(day)
+		if isDamaged(err) {
+			err = a.setAside(day)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *Archive) loadDay(day Day) error {
+	db, err := openDay(a.dayPath(day))
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	recordings, err := readRecordings(db)
+	if err != nil {
+		return inFile(a.dayPath(day), err)
+	}
+	var runs []Run
+	err = eachRow(context.Background(), db, func(rows *sql.Rows) error {
+		var recording RecordingID
+		var key Key
+		err := rows.Scan(&recording, &key)
+		runs = extendRuns(runs, recording, key)
+		return err
+	}, "SELECT recording_id, time_ms FROM epochs ORDER BY recording_id, time_ms")
+	if err != nil {
+		return inFile(a.dayPath(day), err)
+	}
+	a.inventory.addDay(day, recordings, runs)
+	return nil
+}
+
+// setAside renames a damaged day file, so that it neither stops the others nor is written over.
+func (a *Archive) setAside(day Day) error {
+	name := fmt.Sprintf("%s%s%d%s", day, damagedMark, time.Now().Unix(), daySuffix)
+	targets := databaseFiles(filepath.Join(a.dir, dayFolder, name))
+	for i, file := range databaseFiles(a.dayPath(day)) {
+		if err := os.Rename(file, targets[i]); err != nil && !errors.Is(err, os.ErrNotExist) {
+			return err
+		}
+	}
+	a.warnDamaged(name)
+	return nil
+}
+
+func (a *Archive) warnDamaged(name string) {
+	a.warnings = append(a.warnings, filepath.Join(a.dir, dayFolder, name)+" is damaged, and its day is left out of every answer")
+}
+
+// readDays calls read on each day file that the span touches, oldest first.
+// A connection lasts one call, so that years of files cost no memory.
+func (a *Archive) readDays(span Span, read func(*sql.DB) error) error {
+	for _, day := range a.inventory.daysIn(span) {
+		if err := a.readDay(day, read); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *Archive) readDay(day Day, read func(*sql.DB) error) error {
+	db, err := connect(a.dayPath(day), mustExist)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	if err = read(db); isDamaged(err) {
+		return inFile(a.dayPath(day), err)
+	}
+	return err
+}

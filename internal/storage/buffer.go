@@ -1,0 +1,200 @@
+package storage
+
+import (
+	"database/sql"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"skill/internal/eeg"
+)
+
+// maxBufferedSamples bounds the raw signal held while the disk refuses it: 32 MB, about two hours of a Muse.
+const maxBufferedSamples = 8 << 20
+
+// Buffer collects a recording's rows in memory, so that adding never waits for
+// the disk. One goroutine may add while another flushes.
+type Buffer struct {
+	mu        sync.Mutex
+	recording Recording
+	chunkers  [eeg.StreamCount]*chunker // nil when raw samples are not kept
+	skew      time.Duration             // of the newest EEG block
+	batches   map[Day]*batch
+	dropped   int64
+}
+
+// batch is the rows that go into one file in one transaction.
+type batch struct {
+	epochs  []eeg.Epoch
+	chunks  []eeg.Block
+	markers []Marker
+	gaps    []timedGap
+}
+
+type timedGap struct {
+	eeg.Gap
+	time time.Time
+}
+
+func newBuffer(recording eeg.Recording, keepRaw bool) *Buffer {
+	b := &Buffer{recording: newRecording(recording), batches: map[Day]*batch{}}
+	for stream, layout := range recording.Streams {
+		if keepRaw && layout.Present() {
+			b.chunkers[stream] = newChunker(layout)
+		}
+	}
+	return b
+}
+
+// batchAt picks the batch by a row's time, held within the recording so far:
+// a stray marker must not start a day file of its own.
+func (b *Buffer) batchAt(at time.Time) *batch {
+	span := b.recording.Span()
+	return b.batchOf(DayOf(min(max(at.UnixMilli(), span.First), span.Last)))
+}
+
+func (b *Buffer) batchOf(day Day) *batch {
+	if b.batches[day] == nil {
+		b.batches[day] = &batch{}
+	}
+	return b.batches[day]
+}
+
+// AddBlock copies a block that the pipeline has accepted.
+func (b *Buffer) AddBlock(block eeg.Block) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if block.Stream == eeg.EEG && block.Len() > 0 {
+		b.skew = block.Skew
+		b.recording.End = b.recording.SampleTime(eeg.EEG, block.End()).Add(block.Skew)
+	}
+	if chunker := b.chunkers[block.Stream]; chunker != nil {
+		chunker.add(block, b.addChunk)
+	}
+}
+
+func (b *Buffer) addChunk(chunk eeg.Block) {
+	batch := b.batchOf(DayOf(blockTime(b.recording.Recording, chunk).UnixMilli()))
+	batch.addChunk(chunk)
+}
+
+// addChunk replaces an earlier snapshot of the same chunk.
+func (t *batch) addChunk(chunk eeg.Block) {
+	t.chunks = slices.DeleteFunc(t.chunks, func(old eeg.Block) bool { return old.Stream == chunk.Stream && old.First == chunk.First })
+	t.chunks = append(t.chunks, chunk)
+}
+
+// AddEpoch takes an epoch.
+func (b *Buffer) AddEpoch(epoch eeg.Epoch) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	batch := b.batchOf(DayOf(epoch.Time.UnixMilli()))
+	batch.epochs = append(batch.epochs, epoch)
+}
+
+// AddMarker takes a marker.
+func (b *Buffer) AddMarker(marker eeg.Marker) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	at := b.recording.SampleTime(eeg.EEG, marker.Sample).Add(b.skew)
+	batch := b.batchAt(at)
+	batch.markers = append(batch.markers, Marker{marker, at})
+}
+
+// AddGap takes a gap.
+func (b *Buffer) AddGap(gap eeg.Gap) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	at := b.recording.SampleTime(gap.Stream, gap.First).Add(b.skew)
+	batch := b.batchAt(at)
+	batch.gaps = append(batch.gaps, timedGap{gap, at})
+}
+
+// DroppedSamples counts the raw samples given up because they could not be written for too long.
+func (b *Buffer) DroppedSamples() int64 {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.dropped
+}
+
+// drain hands each day's batch to write, oldest first, and keeps those that were not written.
+func (b *Buffer) drain(write func(Day, Recording, *batch) error) error {
+	b.mu.Lock()
+	for _, chunker := range b.chunkers {
+		if chunker != nil {
+			chunker.snapshot(b.addChunk)
+		}
+	}
+	recording, taken := b.recording, b.batches
+	b.batches = map[Day]*batch{}
+	b.mu.Unlock()
+
+	for _, day := range slices.Sorted(maps.Keys(taken)) {
+		if err := write(day, recording, taken[day]); err != nil {
+			b.restore(taken)
+			return err
+		}
+		delete(taken, day)
+	}
+	return nil
+}
+
+// restore puts unwritten batches back, ahead of what came in meanwhile.
+func (b *Buffer) restore(unwritten map[Day]*batch) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for day, older := range unwritten {
+		newer := b.batchOf(day)
+		older.epochs = append(older.epochs, newer.epochs...)
+		older.markers = append(older.markers, newer.markers...)
+		older.gaps = append(older.gaps, newer.gaps...)
+		for _, chunk := range newer.chunks {
+			older.addChunk(chunk)
+		}
+		b.batches[day] = older
+	}
+	b.dropOldestRaw()
+}
+
+func (b *Buffer) dropOldestRaw() {
+	held := 0
+	for _, day := range slices.Backward(slices.Sorted(maps.Keys(b.batches))) {
+		batch := b.batches[day]
+		for i, chunk := range slices.Backward(batch.chunks) {
+			size := chunk.Len() * len(chunk.Samples)
+			if held += size; held > maxBufferedSamples {
+				batch.chunks = slices.Delete(batch.chunks, i, i+1)
+				b.dropped += int64(size)
+			}
+		}
+	}
+}
+
+// write stores the batch whole or not at all, and gives its epochs' keys.
+func (t *batch) write(db *sql.DB, recording Recording) (keys []Key, err error) {
+	err = transact(db, func(tx *sql.Tx) error {
+		if err := writeRecording(tx, recording); err != nil {
+			return err
+		}
+		for _, chunk := range t.chunks {
+			if err := insertChunk(tx, recording, chunk); err != nil {
+				return err
+			}
+		}
+		for _, marker := range t.markers {
+			if err := insertMarker(tx, recording.ID, marker); err != nil {
+				return err
+			}
+		}
+		for _, gap := range t.gaps {
+			_, err := tx.Exec(gapTable.insert("INSERT"), gap.time.UnixMilli(), recording.ID, gap.Stream.String(), gap.First, gap.Count)
+			if err != nil {
+				return err
+			}
+		}
+		keys, err = insertEpochs(tx, recording.ID, t.epochs)
+		return err
+	})
+	return keys, err
+}
