@@ -1,0 +1,87 @@
+package hnsw
+
+import (
+	"encoding/binary"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+)
+
+const (
+	benchVectors = 100_000
+	benchQueries = 500
+	targetRecall = 0.98
+)
+
+// BenchmarkSearch builds an index of 100,000 vectors, and reports the time and
+// recall@10 of a search: plain, without the query's 5,000 nearest, and without
+// all but 500. With HNSW_BENCH_DIR set, it leaves the vectors there for a peer.
+func BenchmarkSearch(b *testing.B) {
+	for _, d := range distributions {
+		b.Run(d.name, func(b *testing.B) {
+			vectors, queries := holdOut(d.draw(newRandom(1), 32, benchVectors+benchQueries), benchQueries)
+			share(b, d.name+".vectors", vectors)
+			share(b, d.name+".queries", queries)
+			began := time.Now()
+			x := build(b, vectors)
+			perAdd := time.Since(began) / benchVectors
+
+			b.Run("plain", func(b *testing.B) {
+				benchSearch(b, x, vectors, queries, func([]float32) func(int64) bool { return nil })
+				b.ReportMetric(float64(perAdd), "ns/add")
+			})
+			b.Run("skip-nearest", func(b *testing.B) {
+				benchSearch(b, x, vectors, queries[:100], func(query []float32) func(int64) bool {
+					return skipNearest(x, query, 5000)
+				})
+			})
+			b.Run("skip-most", func(b *testing.B) {
+				benchSearch(b, x, vectors, queries[:100], func([]float32) func(int64) bool {
+					return func(key int64) bool { return key < benchVectors-500 }
+				})
+			})
+		})
+	}
+}
+
+func skipNearest(x *Index, query []float32, count int) func(int64) bool {
+	near := make([]bool, x.Len())
+	for _, n := range x.Search(query, count, x.Len(), nil) {
+		near[n.Key] = true
+	}
+	return func(key int64) bool { return near[key] }
+}
+
+func benchSearch(b *testing.B, x *Index, vectors, queries [][]float32, skipFor func([]float32) func(int64) bool) {
+	var skips []func(int64) bool
+	var sum float64
+	for i, query := range queries {
+		skips = append(skips, skipFor(query))
+		sum += recall(x.Search(query, 10, 0, skips[i]), exact(vectors, query, 10, skips[i]))
+	}
+	for i := 0; b.Loop(); i = (i + 1) % len(queries) {
+		x.Search(queries[i], 10, 0, skips[i])
+	}
+	mean := sum / float64(len(queries))
+	b.ReportMetric(mean, "recall")
+	b.ReportMetric(DefaultEF, "ef")
+	if mean < targetRecall {
+		b.Errorf("recall@10 is %.4f, below %v", mean, targetRecall)
+	}
+}
+
+func share(b *testing.B, name string, vectors [][]float32) {
+	dir := os.Getenv("HNSW_BENCH_DIR")
+	if dir == "" {
+		return
+	}
+	data, err := binary.Append(nil, binary.LittleEndian, slices.Concat(vectors...))
+	if err == nil {
+		err = os.WriteFile(filepath.Join(dir, name), data, 0o600)
+	}
+	if err != nil {
+		b.Fatal(err)
+	}
+}
