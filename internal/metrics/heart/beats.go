@@ -12,6 +12,8 @@ const (
 	// near it. A dicrotic wave is both lower and slower than its beat.
 	minRivalShare = 0.25
 	rivalSeconds  = 1.5
+	// minCloseLead is how far a beat outdoes any rise too close to be another. In a flicker, none does.
+	minCloseLead = 2
 	// edgeSeconds from either end of the window, the filter's padding shifts a beat.
 	edgeSeconds = 0.25
 	// minDepth is a share of the level, below which a rise is only rounding error.
@@ -48,7 +50,7 @@ func (f *beatFinder) find(w *wave) []beat {
 		case rise.time > w.seconds()-rivalSeconds:
 			after = max(before, after)
 		}
-		if rise.strength > max(closeBefore, closeAfter) && rise.strength >= minRivalShare*min(before, after) {
+		if rise.strength > minCloseLead*max(closeBefore, closeAfter) && rise.strength >= minRivalShare*min(before, after) {
 			f.beats = append(f.beats, rise)
 		}
 	}

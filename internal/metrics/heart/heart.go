@@ -18,7 +18,9 @@ const (
 	minWindowSeconds = 4.5
 	recentSeconds    = 10 // for the rate and the light's ratios
 	// minRecentShare of the recent time must be sound beat intervals.
-	minRecentShare     = 0.5
+	minRecentShare = 0.75
+	// unseenSeconds of it go to the parts of an interval at each end.
+	unseenSeconds      = 2
 	minRecentIntervals = 3
 	// Sound beat intervals must add up to this long for each kind of measure.
 	minVariabilitySeconds = 27
@@ -72,15 +74,15 @@ func (a *Analyzer) Measure(ppg [][]float32, out *catalog.Values) {
 	// The recent beats are judged among themselves, so that a bad minute does not hide a good pulse.
 	end := a.wave.seconds()
 	first, _ := slices.BinarySearchFunc(beats, end-recentSeconds, compareTime)
-	recent := a.judge.soundIntervals(&a.wave, beats[first:])
+	recent := a.judge.soundIntervals(&a.wave, beats[first:], likenessForRate)
 	seconds := totalSeconds(recent)
-	if len(recent) < minRecentIntervals || seconds < minRecentShare*min(end, recentSeconds) {
+	if len(recent) < minRecentIntervals || seconds < minRecentShare*(min(end, recentSeconds)-unseenSeconds) {
 		return
 	}
 	out.Set(catalog.HR, 60*float64(len(recent))/seconds)
 	a.measureLight(ppg, recent, out)
 
-	intervals := a.judge.soundIntervals(&a.wave, beats)
+	intervals := a.judge.soundIntervals(&a.wave, beats, likenessForVariability)
 	seconds = totalSeconds(intervals)
 	if seconds >= minVariabilitySeconds {
 		measureVariability(intervals, out)

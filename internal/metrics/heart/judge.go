@@ -10,9 +10,11 @@ const (
 	shapePoints = 16
 	// A beat's shape is taken over one usual interval, of which this share lies before its rise.
 	shapeLead = 0.4
-	// Each beat must correlate this well with the others, and the median beat better still.
-	minLikeness, minMedianLikeness = 0.8, 0.9
-	maxHeightRatio                 = 2.5
+	// Each beat must correlate this well with the others.
+	minLikeness = 0.8
+	// So must the median beat. Noise that leaves the rate right still passes for variability.
+	likenessForRate, likenessForVariability = 0.9, 0.95
+	maxHeightRatio                          = 2.5
 	// An interval may depart from the median of those around it by this share.
 	// A missed or a premature beat departs further.
 	maxDeparture = 0.25
@@ -39,14 +41,15 @@ type shape [shapePoints]float64
 
 // judge tells a heart's beats, which are alike and evenly spaced, from noise and movement.
 type judge struct {
-	shapes    []shape
-	likeness  []float64
-	scratch   []float64
-	intervals []interval
+	shapes      []shape
+	all, others shape // sums
+	likeness    []float64
+	scratch     []float64
+	intervals   []interval
 }
 
 // soundIntervals gives the intervals that can be trusted. They are valid until the next call.
-func (j *judge) soundIntervals(w *wave, beats []beat) []interval {
+func (j *judge) soundIntervals(w *wave, beats []beat, minMedianLikeness float64) []interval {
 	j.intervals = j.intervals[:0]
 	if len(beats) <= minRecentIntervals {
 		return nil
@@ -78,15 +81,16 @@ func (j *judge) soundIntervals(w *wave, beats []beat) []interval {
 func (j *judge) compareShapes(w *wave, beats []beat) {
 	period := j.medianInterval(beats)
 	j.shapes = resize(j.shapes, len(beats))
-	var all, others shape
+	all, others := j.all[:], j.others[:]
+	clear(all)
 	for i, b := range beats {
 		j.shapes[i].take(w, b.time-shapeLead*period, period)
-		floats.Add(all[:], j.shapes[i][:])
+		floats.Add(all, j.shapes[i][:])
 	}
 	j.likeness = j.likeness[:0]
 	for i := range j.shapes {
-		floats.SubTo(others[:], all[:], j.shapes[i][:])
-		j.likeness = append(j.likeness, floats.Dot(j.shapes[i][:], others[:])/math.Sqrt(floats.Dot(others[:], others[:])))
+		floats.SubTo(others, all, j.shapes[i][:])
+		j.likeness = append(j.likeness, floats.Dot(j.shapes[i][:], others)/math.Sqrt(floats.Dot(others, others)))
 	}
 }
 

@@ -12,65 +12,68 @@ import (
 const (
 	lowBandHz, highBandHz, highBandEndHz = 0.04, 0.15, 0.4
 	coherentPeakEndHz                    = 0.26
-	coherentBins                         = 3 // on each side of the peak: 0.015 Hz
 )
 
 const (
 	slowestBreathHz, fastestBreathHz = 0.08, 0.7
-	// minBreathShare of the modulation must lie about its peak.
-	minBreathShare = 0.3
+	// Below pressureWaveEndHz, blood pressure has a rhythm of its own. A peak
+	// there is a breath only if it dominates, and rules the pulse's height too.
+	pressureWaveEndHz = 0.13
+	// The shares of the modulation that must lie about its peak.
+	minBreathShare, minSlowBreathShare = 0.25, 0.45
 )
+
+// modulation is one property of the beats over time.
+type modulation struct {
+	series []float64
+	power  periodogram
+}
 
 // spectra measures the rhythms with which the beats vary.
 type spectra struct {
 	lombScargle
-	times, lengths, heights, levels []float64
+	// Breathing moves all three: the interval, the pulse's height and the steady level.
+	length, height, level modulation
+	pooled                periodogram
 }
 
 func (s *spectra) measure(w *wave, intervals []interval, out *catalog.Values) {
-	s.times, s.lengths, s.heights, s.levels = s.times[:0], s.lengths[:0], s.heights[:0], s.levels[:0]
-	for _, i := range intervals {
-		s.times = append(s.times, i.to)
-		s.lengths = append(s.lengths, i.seconds())
-		s.heights = append(s.heights, i.height)
-		s.levels = append(s.levels, w.meanLevel(i.span))
-	}
-	s.setTimes(s.times)
-	var lengths, heights, levels periodogram
-	s.transform(s.lengths, &lengths)
-	s.transform(s.heights, &heights)
-	s.transform(s.levels, &levels)
+	s.setTimes(intervals)
+	s.analyse(&s.length, intervals, interval.seconds)
+	s.analyse(&s.height, intervals, func(i interval) float64 { return i.height })
+	s.analyse(&s.level, intervals, func(i interval) float64 { return w.meanLevel(i.span) })
 
-	low, high := floats.Sum(lengths.band(lowBandHz, highBandHz)), floats.Sum(lengths.band(highBandHz, highBandEndHz))
+	power := &s.length.power
+	low, high := floats.Sum(power.band(lowBandHz, highBandHz)), floats.Sum(power.band(highBandHz, highBandEndHz))
 	out.Set(catalog.LFHF, low/high)
-	peak := floats.MaxIdx(lengths.band(lowBandHz, coherentPeakEndHz))
-	out.Set(catalog.HRVCoherence, sumAround(lengths[:], peak)/(low+high))
+	peak := floats.MaxIdx(power.band(lowBandHz, coherentPeakEndHz))
+	out.Set(catalog.HRVCoherence, sumAround(power.band(lowBandHz, highBandEndHz), peak)/(low+high))
 
 	nyquistHz := float64(len(intervals)) / totalSeconds(intervals) / 2 // the beats sample the breath
-	out.Set(catalog.RespiratoryRate, 60*breathHz(min(nyquistHz, fastestBreathHz), &lengths, &heights, &levels))
+	out.Set(catalog.RespiratoryRate, 60*s.breathHz(min(nyquistHz, fastestBreathHz)))
 }
 
-func sumAround(power []float64, peak int) float64 {
-	return floats.Sum(power[max(0, peak-coherentBins):min(len(power), peak+coherentBins+1)])
+func (s *spectra) analyse(m *modulation, intervals []interval, property func(interval) float64) {
+	m.series = m.series[:0]
+	for _, i := range intervals {
+		m.series = append(m.series, property(i))
+	}
+	s.transform(m.series, &m.power)
 }
 
 // breathHz finds the rhythm that the modulations share, or NaN if none stands out.
-func breathHz(limitHz float64, modulations ...*periodogram) float64 {
-	var pooled periodogram
-	band := pooled.band(slowestBreathHz, limitHz)
-	first := binAt(slowestBreathHz)
-	for _, modulation := range modulations {
-		power := modulation.band(slowestBreathHz, limitHz)
-		for bin := range power {
-			power[bin] *= math.Pow(centreHz(float64(first+bin)), tilt)
-		}
-		floats.AddScaled(band, 1/floats.Sum(power), power)
+func (s *spectra) breathHz(limitHz float64) float64 {
+	clear(s.pooled[:])
+	for _, m := range [...]*modulation{&s.length, &s.height, &s.level} {
+		power := m.power.band(slowestBreathHz, limitHz)
+		floats.AddScaled(s.pooled.band(slowestBreathHz, limitHz), 1/floats.Sum(power), power)
 	}
-	peak := floats.MaxIdx(band)
-	if !(sumAround(band, peak) >= share*floats.Sum(band)) {
-		return math.NaN()
+	heightHz, _ := s.height.power.peak(slowestBreathHz, limitHz)
+	if hz, share := s.pooled.peak(slowestBreathHz, limitHz); share >= minSlowBreathShare && heightHz < pressureWaveEndHz {
+		return hz
 	}
-	return centreHz(float64(first + peak))
+	if hz, share := s.pooled.peak(pressureWaveEndHz, limitHz); share >= minBreathShare {
+		return hz
+	}
+	return math.NaN()
 }
-
-var tilt, share = 1.0, 0.2

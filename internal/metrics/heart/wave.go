@@ -12,7 +12,7 @@ import (
 
 const (
 	workingRate     = 50 // Hz; a faster PPG is averaged down to between this and twice it
-	lowHz, highHz   = 0.5, 6
+	lowHz, highHz   = 0.5, 5
 	maxCount        = 1e12 // beyond any converter; such a sample is taken as lost
 	maxBridgedLoss  = 0.12 // seconds; one Muse packet is 0.094
 	padSeconds      = 2
