@@ -5,11 +5,14 @@
 package artifact
 
 import (
-	"slices"
+	"github.com/viterin/vek/vek32"
 
 	"skill/internal/eeg"
 	"skill/internal/metrics/catalog"
 )
+
+// maxMicrovolts, as RMS, is beyond any scalp. A lost sample fails this limit too.
+const maxMicrovolts = 1e5
 
 // Detector measures windows of one recording. It keeps only scratch space
 // between calls, and is not safe for concurrent use.
@@ -42,7 +45,10 @@ func goodSamples(w *eeg.Window, channel int) []float32 {
 		return nil
 	}
 	samples := w.Channels[channel].Samples
-	if len(samples) != eeg.WindowSamples || slices.ContainsFunc(samples, eeg.IsLost) {
+	if len(samples) != eeg.WindowSamples {
+		return nil
+	}
+	if energy := vek32.Dot(samples, samples); !(energy < maxMicrovolts*maxMicrovolts*eeg.WindowSamples) {
 		return nil
 	}
 	return samples

@@ -24,6 +24,8 @@ const (
 	minBlinkContrast = 4
 	// Width at half height, in seconds.
 	minBlinkWidth, maxBlinkWidth = 0.06, 0.35
+	// The high-pass filter leaves shoulders this near to a large peak, and under this share of it.
+	shoulderSamples, maxShoulderShare = traceRate / 2, 0.65
 	// reopeningSeconds is how long after closing the lid may make an opposite peak by opening.
 	reopeningSeconds = 1.2
 )
@@ -136,7 +138,7 @@ func (t *trace) countBlinks(threshold, closing float32) (count int) {
 		}
 		peak, end := t.excursion(start, sign, threshold)
 		reopening := sign != lastSign && float64(peak-lastPeak) < reopeningSeconds*traceRate
-		if !reopening && t.isBrief(peak) {
+		if !reopening && t.isBrief(peak) && !t.isShoulder(peak) {
 			lastPeak, lastSign = peak, sign
 			if start > 0 {
 				count++
@@ -169,4 +171,9 @@ func (t *trace) isBrief(peak int) bool {
 	}
 	width := float64(end-first) / traceRate
 	return width <= maxBlinkWidth && (width >= minBlinkWidth || end == len(t))
+}
+
+func (t *trace) isShoulder(peak int) bool {
+	around := t[max(0, peak-shoulderSamples):min(len(t), peak+shoulderSamples)]
+	return slices.ContainsFunc(around, func(value float32) bool { return -value/t[peak] > 1/maxShoulderShare })
 }

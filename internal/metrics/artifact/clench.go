@@ -94,7 +94,8 @@ func countBursts(votes *[frameCount]int, quorum int) (count int) {
 			}
 		}
 		cutShort := last == frameCount-1 && tense > 1
-		if start > 0 && (tense >= minClenchFrames || cutShort) {
+		underWay := votes[0] > 0 && start <= maxLullFrames
+		if !underWay && (tense >= minClenchFrames || cutShort) {
 			count++
 		}
 		start = last
