@@ -11,7 +11,8 @@ type ZeroPhase struct {
 }
 
 // NewZeroPhase makes a filter that mirrors pad samples beyond each end of a
-// signal, or as many as the signal has, for its start-up to die away in.
+// signal, or as many as the signal has, for its start-up to die away in. It
+// keeps the cascade, so a section that is changed later retunes the filter.
 func NewZeroPhase(cascade Cascade, pad int) *ZeroPhase {
 	return &ZeroPhase{cascade: cascade, pad: pad}
 }
@@ -29,22 +30,38 @@ func (z *ZeroPhase) Apply(dst, src []float32) {
 	for i, sample := range src {
 		x[pad+i] = float64(sample)
 	}
-	for i := 1; i <= pad; i++ {
-		x[pad-i], x[pad+n-1+i] = x[pad+i], x[pad+n-1-i]
-	}
-	for range 2 {
-		for _, s := range z.cascade {
-			y := x[0] * (s.B0 + s.B1 + s.B2) / (1 + s.A1 + s.A2)
-			z1, z2 := y-s.B0*x[0], s.B2*x[0]-s.A2*y
-			for i, in := range x {
-				y = s.B0*in + z1
-				z1, z2 = s.B1*in+z2-s.A1*y, s.B2*in-s.A2*y
-				x[i] = y
-			}
-		}
-		slices.Reverse(x)
-	}
+	mirror(x, pad)
+	z.cascade.run(x)
+	x = x[pad:] // nothing that is kept depends on the first pad any more
+	slices.Reverse(x)
+	z.cascade.run(x)
 	for i := range n {
-		dst[i] = float32(x[pad+i])
+		dst[i] = float32(x[len(x)-1-i])
 	}
 }
+
+// run filters x in place, as if x[0] had stood for ever. Each section waits on
+// its own last output, so two at a time cost little more than one.
+func (c Cascade) run(x []float64) {
+	for ; len(c) >= 2; c = c[2:] {
+		runPair(x, &c[0], &c[1])
+	}
+	if len(c) == 1 {
+		runPair(x, &c[0], &Biquad{B0: 1})
+	}
+}
+
+func runPair(x []float64, first, second *Biquad) {
+	in1, in2 := x[0], x[0]
+	mid1 := in1 * first.steadyGain()
+	out1 := mid1 * second.steadyGain()
+	mid2, out2 := mid1, out1
+	for i, in := range x {
+		mid := first.B0*in + first.B1*in1 + first.B2*in2 - first.A2*mid2 - first.A1*mid1
+		out := second.B0*mid + second.B1*mid1 + second.B2*mid2 - second.A2*out2 - second.A1*out1
+		in1, in2, mid1, mid2, out1, out2 = in, in1, mid, mid1, out, out1
+		x[i] = out
+	}
+}
+
+func (s *Biquad) steadyGain() float64 { return (s.B0 + s.B1 + s.B2) / (1 + s.A1 + s.A2) }

@@ -14,6 +14,8 @@ type Window struct {
 	MainsHz int
 	// Interpolated is the share of samples, 0-1, that were lost and filled in.
 	Interpolated float64
+	// Bandwidth is the frequency in Hz up to which each channel's Wide is true to the source.
+	Bandwidth float64
 }
 
 // WindowChannel is one electrode of a Window.
@@ -24,4 +26,8 @@ type WindowChannel struct {
 	Good bool
 	// Samples holds WindowSamples band-passed values in µV, if Good.
 	Samples []float32
+	// Wide holds the same stretch before the band-pass, without offset, drift and hum, if Good.
+	Wide []float32
+	// MainsPower is the hum that was taken out of Wide, in µV².
+	MainsPower float64
 }
