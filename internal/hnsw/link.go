@@ -23,7 +23,7 @@ func (w *walker) place(node uint32) (neighbors [][]uint32, original uint32) {
 }
 
 // sameDistance is what rounding leaves between two vectors of one direction.
-const sameDistance = 1e-13
+const sameDistance = 1e-12
 
 // diverse fills chosen, up to its capacity, from candidates sorted by distance.
 // It passes over each that is nearer to one already chosen than to the centre,

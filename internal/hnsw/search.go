@@ -6,11 +6,9 @@ import "slices"
 // 100,000 uniform vectors of 32 elements, which is the hard case.
 const DefaultEF = 200
 
-// The cost of a graph search, in vectors of an exact scan.
-const (
-	scannedPerEF      = 32
-	scannedPerSkipped = 64
-)
+// scannedPerEF is how many vectors an exact scan covers in the time that a
+// graph search takes for each unit of ef.
+const scannedPerEF = 32
 
 // Neighbor is a result of a search.
 type Neighbor struct {
@@ -24,8 +22,8 @@ type Neighbor struct {
 //
 // A larger ef is slower and misses less; 0 means DefaultEF. skip, unless nil,
 // names keys to leave out, however many; it must not call the index. The
-// search is exact where that is cheaper: in a small index, or when much of the
-// query's surroundings is skipped.
+// search is an exact scan in a small index, and where the graph would miss too
+// much: when the query's surroundings are skipped, or it lies outside the data.
 func (x *Index) Search(query []float32, k, ef int, skip func(key int64) bool) []Neighbor {
 	x.mu.RLock()
 	defer x.mu.RUnlock()
@@ -37,19 +35,41 @@ func (x *Index) Search(query []float32, k, ef int, skip func(key int64) bool) []
 	if ef <= 0 {
 		ef = DefaultEF
 	}
-	if ef = max(ef, k); ef < len(x.keys)/scannedPerEF {
-		if found := w.searchGraph(k, ef, skip); len(found) == k {
-			return found
+	wanted := max(k, leastResults)
+	if ef = max(ef, wanted); ef < len(x.keys)/scannedPerEF {
+		if found := w.searchGraph(wanted, ef, skip, ef); len(found) == wanted && !w.outsideCluster(found) {
+			return found[:k]
 		}
 	}
 	return w.scan(k, skip)
 }
 
-// searchGraph gives fewer than k when the graph is not the way to find them.
-func (w *walker) searchGraph(k, ef int, skip func(int64) bool) []Neighbor {
+// outsideCluster reports whether a search's last result lies much nearer to many
+// of the beam than to the query. One cluster has then filled the beam, and may
+// hide another that is as near.
+func (w *walker) outsideCluster(found []Neighbor) bool {
+	x, last := w.index, found[len(found)-1]
+	w.batch = w.batch[:0]
+	for _, c := range w.beam {
+		w.batch = append(w.batch, c.node())
+	}
+	crowd := 0
+	for _, distance := range w.measure(x.vector(x.nodes[last.Key]), w.batch) {
+		if distance < last.Distance/2 {
+			crowd++
+		}
+	}
+	return crowd > len(found)
+}
+
+// leastResults is how many results outsideCluster needs to judge by.
+const leastResults = 10
+
+// searchGraph gives nothing if it meets more than maxSkipped skipped nodes on its way.
+func (w *walker) searchGraph(k, ef int, skip func(int64) bool, maxSkipped int) []Neighbor {
 	x := w.index
 	w.descend(0)
-	if !w.explore(0, ef, skip, len(x.keys)/scannedPerSkipped) {
+	if !w.explore(0, ef, skip, maxSkipped) {
 		return nil
 	}
 	found := make([]Neighbor, 0, k)
