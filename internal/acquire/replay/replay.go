@@ -55,7 +55,7 @@ func (s *Source) Open(context.Context) (eeg.Recording, error) {
 
 // Read gives each block when its last sample is due, and each marker straight
 // after the block that holds its sample. A fault in the file is returned after
-// all that came before it.
+// the blocks already read.
 func (s *Source) Read(ctx context.Context) (eeg.Packet, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err

@@ -25,10 +25,10 @@ type Table struct {
 	// Header holds the columns' names.
 	Header []string
 
-	lines       *lines
-	delimiter   byte
-	cells       [][]byte
-	decimalMark byte // 0 until a number has shown it
+	lines        *lines
+	delimiter    byte
+	cells        [][]byte
+	decimalMarks []byte // of each column; 0 until a number has shown it
 }
 
 // Open skips to the first line that isHeader accepts, under any delimiter.
@@ -48,6 +48,7 @@ func Open(r io.Reader, isHeader func(names []string) bool) (*Table, error) {
 		for _, t.delimiter = range []byte(delimiters) {
 			t.split(line)
 			if t.Header = t.names(); isHeader(t.Header) {
+				t.decimalMarks = make([]byte, len(t.Header))
 				return t, nil
 			}
 		}
@@ -126,7 +127,7 @@ func (t *Table) Text(column int) string {
 var missingValues = []string{"", "-nan", "na", "n/a", "#n/a", "#num!", "null", "none"}
 
 // Number gives a cell of the current row, and NaN for one that is marked as
-// missing. A file may use decimal points or decimal commas but not both, since
+// missing. A column may use decimal points or decimal commas but not both, since
 // one of them would then group thousands.
 func (t *Table) Number(column int) (float64, error) {
 	text := string(t.cells[column])
@@ -144,11 +145,11 @@ func (t *Table) Number(column int) (float64, error) {
 			return 0, t.CellError(column, "is not a number")
 		}
 	}
-	if mark != t.decimalMark && strings.IndexByte(text, mark) >= 0 {
-		if t.decimalMark != 0 {
-			return 0, t.CellError(column, "is ambiguous: the file mixes decimal points and commas; save it with one of them and no thousands separator")
+	if seen := t.decimalMarks[column]; mark != seen && strings.IndexByte(text, mark) >= 0 {
+		if seen != 0 {
+			return 0, t.CellError(column, "is ambiguous: the column mixes points and commas; save the file without thousands separators")
 		}
-		t.decimalMark = mark
+		t.decimalMarks[column] = mark
 	}
 	return value, nil
 }
