@@ -1,0 +1,55 @@
+// Package ingest takes signal through the pipeline into the archive: a live
+// recording as it comes, a file whole or not at all.
+package ingest
+
+import (
+	"log/slog"
+
+	"skill/internal/eeg"
+	"skill/internal/pipeline"
+	"skill/internal/storage"
+)
+
+// Ingester is safe for concurrent use.
+type Ingester struct {
+	Archive  *storage.Archive
+	Pipeline pipeline.Config
+	KeepRaw  bool
+	// Stored is told where the archive has gained epochs.
+	Stored func(storage.Span)
+	Log    *slog.Logger
+}
+
+// feed is the one path from packets to rows.
+type feed struct {
+	pipeline *pipeline.Pipeline
+	rows     *storage.Buffer
+}
+
+// newFeed passes results to the handlers too, once they are in the buffer.
+func (g *Ingester) newFeed(recording eeg.Recording, rows *storage.Buffer, handlers pipeline.Handlers) feed {
+	return feed{rows: rows, pipeline: pipeline.New(recording, g.Pipeline, pipeline.Handlers{
+		Live: handlers.Live,
+		Epoch: func(epoch eeg.Epoch) {
+			rows.AddEpoch(epoch)
+			handlers.Epoch(epoch)
+		},
+		Gap: func(gap eeg.Gap) {
+			rows.AddGap(gap)
+			handlers.Gap(gap)
+		},
+	})}
+}
+
+func (f feed) push(packet eeg.Packet) error {
+	switch packet := packet.(type) {
+	case eeg.Block:
+		if err := f.pipeline.Push(packet); err != nil {
+			return err
+		}
+		f.rows.AddBlock(packet)
+	case eeg.Marker:
+		f.rows.AddMarker(packet)
+	}
+	return nil
+}

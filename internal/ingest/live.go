@@ -1,0 +1,101 @@
+package ingest
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"skill/internal/eeg"
+	"skill/internal/pipeline"
+	"skill/internal/storage"
+)
+
+// flushInterval bounds the raw signal that a crash can lose. Epochs are flushed as they come.
+const flushInterval = 2500 * time.Millisecond
+
+// Live is a recording in progress. A goroutine of its own writes it, so that a
+// slow or full disk never holds up the signal.
+type Live struct {
+	feed
+	ingester *Ingester
+	writer   *storage.Writer
+	due      chan struct{}
+	done     chan error
+	problem  atomic.Pointer[error]
+}
+
+// Record begins a live recording. The handlers run inside Push and Close. The caller must Close it.
+func (g *Ingester) Record(recording eeg.Recording, handlers pipeline.Handlers) *Live {
+	l := &Live{ingester: g, writer: g.Archive.Record(recording, g.KeepRaw), due: make(chan struct{}, 1), done: make(chan error)}
+	onEpoch := handlers.Epoch
+	handlers.Epoch = func(epoch eeg.Epoch) {
+		select {
+		case l.due <- struct{}{}:
+		default:
+		}
+		onEpoch(epoch)
+	}
+	l.feed = g.newFeed(recording, l.writer.Buffer, handlers)
+	go l.keepWriting()
+	return l
+}
+
+// Push takes the source's next packet. One that is refused changes nothing.
+func (l *Live) Push(packet eeg.Packet) error { return l.push(packet) }
+
+// Close stores what is left.
+func (l *Live) Close() error {
+	l.pipeline.Finish()
+	close(l.due)
+	return <-l.done
+}
+
+// Warnings says if the recording is not reaching the disk. Any goroutine may call it.
+func (l *Live) Warnings() []string {
+	var warnings []string
+	if problem := l.problem.Load(); problem != nil {
+		warnings = append(warnings, fmt.Sprintf("the recording is held in memory, because it cannot be written: %v", *problem))
+	}
+	if dropped := l.writer.DroppedSamples(); dropped > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d raw samples were given up while the disk refused them; their epochs are kept", dropped))
+	}
+	return warnings
+}
+
+func (l *Live) keepWriting() {
+	timer := time.NewTimer(flushInterval)
+	defer timer.Stop()
+	for {
+		select {
+		case _, open := <-l.due:
+			if !open {
+				l.done <- errors.Join(l.flush(), l.writer.Close())
+				return
+			}
+		case <-timer.C:
+		}
+		timer.Reset(flushInterval)
+		l.report(l.flush())
+	}
+}
+
+func (l *Live) flush() error {
+	keys, err := l.writer.Flush()
+	if len(keys) > 0 {
+		l.ingester.Stored(storage.Span{First: slices.Min(keys), Last: slices.Max(keys)})
+	}
+	return err
+}
+
+// report logs when writing starts to fail and when it works again, not at every try.
+func (l *Live) report(err error) {
+	if err == nil {
+		if l.problem.Swap(nil) != nil {
+			l.ingester.Log.Info("the recording is being written again")
+		}
+	} else if l.problem.Swap(&err) == nil {
+		l.ingester.Log.Error("cannot write the recording; holding it in memory and retrying", "error", err)
+	}
+}
