@@ -1,0 +1,119 @@
+// Package api serves one table of commands over WebSocket and HTTP, on
+// loopback and on the Unix socket.
+package api
+
+import (
+	"context"
+	"io"
+
+	"skill/internal/analysis"
+	"skill/internal/ingest"
+	"skill/internal/labeling"
+	"skill/internal/metrics/catalog"
+	"skill/internal/protocol"
+)
+
+// Service is what the commands act on.
+type Service struct {
+	Analyst   *analysis.Analyst
+	Labels    labeling.Book
+	Ingester  *ingest.Ingester
+	Events    *Hub
+	ExportDir string
+	// Describe gives the state of the daemon and of its device.
+	Describe func() (protocol.Daemon, protocol.Live)
+}
+
+// command is a row of the table.
+type command struct {
+	name    string
+	summary string
+	// routes are http.ServeMux patterns; each is also served under /v1.
+	routes []string
+	handler
+}
+
+// commands drives every transport and the API reference.
+var commands = []command{
+	{protocol.CommandStatus, "The daemon, the device, the live scores and the archive's totals.",
+		[]string{"GET /status"}, handle(status)},
+	{protocol.CommandSessions, "Every session, newest first.",
+		[]string{"GET /sessions"}, handle(sessions)},
+	{protocol.CommandSessionMetrics, "Mean metrics of a range and of its halves, with trends.",
+		[]string{"POST /session_metrics"}, handle(sessionMetrics)},
+	{protocol.CommandSearch, "For each epoch of a range, the most similar epochs outside it.",
+		[]string{"POST /search"}, handle(search)},
+	{protocol.CommandCompare, "How range B differs from range A.",
+		[]string{"POST /compare"}, handle(compare)},
+	{protocol.CommandLabel, "Store a label.",
+		[]string{"POST /label"}, handle(addLabel)},
+	{protocol.CommandListLabels, "Labels, the last created first.",
+		[]string{"GET /labels"}, handle(listLabels)},
+	{protocol.CommandUpdateLabel, "Change a label's text or context.",
+		[]string{"POST /labels/{label_id}", "PUT /labels/{label_id}"}, handle(updateLabel)},
+	{protocol.CommandDeleteLabel, "Delete a label.",
+		[]string{"DELETE /labels/{label_id}"}, handle(deleteLabel)},
+	{protocol.CommandExport, "The epochs of a range as CSV or JSON: saved in the data folder, inline, or streamed.",
+		[]string{"POST /export", "POST " + protocol.ExportStreamPath}, handle(export)},
+	{protocol.CommandImport, "Store the recording file that is the request's body; parameters go in the query. HTTP only.",
+		[]string{"POST " + protocol.ImportPath}, handle(importFile)},
+	{protocol.CommandMetrics, "The table of metrics.",
+		[]string{"GET /metrics"}, handle(metrics)},
+}
+
+// call is one command being answered.
+type call struct {
+	*Service
+	ctx context.Context
+	// upload and download are nil except on the routes that carry a file.
+	upload   io.Reader
+	download io.Writer
+}
+
+type noParams struct{}
+
+func sessions(c call, _ noParams) (protocol.SessionsReply, error) { return c.Analyst.Sessions(), nil }
+
+func sessionMetrics(c call, span protocol.Range) (protocol.SessionMetricsReply, error) {
+	return c.Analyst.SessionMetrics(c.ctx, span)
+}
+
+func search(c call, params protocol.SearchParams) (protocol.SearchReply, error) {
+	return c.Analyst.Search(c.ctx, params)
+}
+
+func compare(c call, params protocol.CompareParams) (protocol.CompareReply, error) {
+	return c.Analyst.Compare(c.ctx, params)
+}
+
+func addLabel(c call, params protocol.LabelParams) (protocol.LabelReply, error) {
+	reply, err := c.Labels.Add(c.ctx, params)
+	if err == nil {
+		c.Events.Publish(protocol.LabelCreatedEvent(reply.Label))
+	}
+	return reply, err
+}
+
+func listLabels(c call, params protocol.ListLabelsParams) (protocol.ListLabelsReply, error) {
+	return c.Labels.List(c.ctx, params)
+}
+
+func updateLabel(c call, params protocol.UpdateLabelParams) (protocol.LabelReply, error) {
+	return c.Labels.Update(c.ctx, params)
+}
+
+func deleteLabel(c call, params protocol.LabelRef) (protocol.LabelReply, error) {
+	return c.Labels.Delete(c.ctx, params)
+}
+
+func importFile(c call, params protocol.ImportParams) (protocol.ImportReply, error) {
+	if c.upload == nil {
+		return protocol.ImportReply{}, protocol.Errorf(protocol.BadRequest,
+			"import opens no path: send the file's bytes as the body of POST %s, as `skill import` does", protocol.ImportPath)
+	}
+	return c.Ingester.Import(c.ctx, params, c.upload)
+}
+
+func metrics(call, noParams) (protocol.MetricsReply, error) {
+	return protocol.DescribeMetrics(catalog.Every), nil
+}

@@ -1,0 +1,76 @@
+package client
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+	"sync/atomic"
+
+	"skill/internal/protocol"
+)
+
+// Import streams a recording file to the daemon.
+func (c *Client) Import(ctx context.Context, params protocol.ImportParams, file io.Reader) (Reply[protocol.ImportReply], error) {
+	query := url.Values{"name": {params.Name}, "dry_run": {strconv.FormatBool(params.DryRun)}}
+	for name, seconds := range map[string]*protocol.Seconds{"start_utc": params.Start, "modified_utc": params.Modified} {
+		if seconds != nil {
+			query.Set(name, strconv.FormatInt(int64(*seconds), 10))
+		}
+	}
+	upload := &watchedReader{Reader: file}
+	reply, err := decode[protocol.ImportReply](c.exchange(ctx, http.MethodPost, protocol.ImportPath+"?"+query.Encode(), upload))
+	if readErr := upload.failure.Load(); readErr != nil {
+		return Reply[protocol.ImportReply]{}, *readErr
+	}
+	return reply, err
+}
+
+// watchedReader remembers a failure of the file, which would otherwise look like one of the connection.
+type watchedReader struct {
+	io.Reader
+	failure atomic.Pointer[error]
+}
+
+func (w *watchedReader) Read(buffer []byte) (int, error) {
+	count, err := w.Reader.Read(buffer)
+	if err != nil && !errors.Is(err, io.EOF) {
+		w.failure.Store(&err)
+	}
+	return count, err
+}
+
+// Export streams the epochs of a range into w. What was written is whole only if there is no error.
+func (c *Client) Export(ctx context.Context, params protocol.ExportParams, w io.Writer) (Reply[protocol.ExportReply], error) {
+	var none Reply[protocol.ExportReply]
+	request, err := json.Marshal(params)
+	if err != nil {
+		return none, err
+	}
+	response, err := c.send(ctx, http.MethodPost, protocol.ExportStreamPath, bytes.NewReader(request))
+	if err != nil {
+		return none, err
+	}
+	defer response.Body.Close()
+	if response.StatusCode != http.StatusOK {
+		return decode[protocol.ExportReply](readReply(response.Body))
+	}
+	download := &watchedReader{Reader: response.Body}
+	if _, err := io.Copy(w, download); download.failure.Load() != nil {
+		return none, lost(err)
+	} else if err != nil {
+		return none, err
+	}
+	return decode[protocol.ExportReply](readReply(strings.NewReader(response.Trailer.Get(protocol.ReplyTrailer))))
+}
+
+// ExportInline gives the epochs of a range inside the reply.
+func (c *Client) ExportInline(ctx context.Context, params protocol.ExportParams) (Reply[protocol.ExportReply], error) {
+	params.Inline = true
+	return call[protocol.ExportReply](ctx, c, protocol.CommandExport, params)
+}
