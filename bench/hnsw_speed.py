@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 REPO = Path(__file__).resolve().parent.parent
 DIM = 32
 K = 10
-REPEATS = 5
+REPEATS = 3
 EF_LADDER = (250, 300, 400, 600, 800)
 
 Vectors = NDArray[np.float32]
@@ -45,7 +45,7 @@ def run_ours(folder: Path) -> dict[str, Result]:
         if line.startswith("BenchmarkSearch/") and "recall" in line:
             name, _, *fields = line.split()
             metric = dict(zip(fields[1::2], map(float, fields[::2]), strict=True))
-            result = Result(int(metric["ef"]), metric["recall"], metric["ns/op"] / 1e3, metric["ns/add"] / 1e3)
+            result = Result(int(metric["ef"]), metric["recall"], metric["cpu-ns/op"] / 1e3, metric["cpu-ns/add"] / 1e3)
             runs.setdefault(name.split("/")[1], []).append(result)
     if not runs:
         sys.exit("the Go benchmark reported nothing:\n" + done.stdout)
@@ -63,18 +63,18 @@ def run_hnswlib(vectors: Vectors, queries: Vectors, ours: Result) -> list[Result
 
     index = hnswlib.Index(space="cosine", dim=DIM)
     index.init_index(max_elements=len(vectors), M=16, ef_construction=200)
-    began = time.perf_counter()
+    began = time.thread_time()
     index.add_items(vectors, num_threads=1)
-    add_us = (time.perf_counter() - began) / len(vectors) * 1e6
+    add_us = (time.thread_time() - began) / len(vectors) * 1e6
 
     results = []
     for ef in (ours.ef, *EF_LADDER):
         index.set_ef(ef)
         seconds = []
         for _ in range(REPEATS):
-            began = time.perf_counter()
+            began = time.thread_time()
             found, _ = index.knn_query(queries, k=K, num_threads=1)
-            seconds.append(time.perf_counter() - began)
+            seconds.append(time.thread_time() - began)
         hits = sum(len(want.intersection(got.tolist())) for want, got in zip(truth, found, strict=True))
         results.append(Result(ef, hits / (K * len(queries)), min(seconds) / len(queries) * 1e6, add_us))
         if results[-1].recall >= ours.recall:
@@ -93,7 +93,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         results = run_ours(folder)
-        print("vectors    index      ef recall@10  query µs  ratio  add µs  ratio   (ratio: time over ours)")
+        print("vectors    index      ef recall@10  query µs  ratio  add µs  ratio   (ratio: CPU time over ours)")
         for data, ours in results.items():
             print_row(data, "ours", ours, ours)
             for peer in run_hnswlib(load(folder / f"{data}.vectors"), load(folder / f"{data}.queries"), ours):

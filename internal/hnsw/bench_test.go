@@ -1,3 +1,5 @@
+//go:build unix
+
 package hnsw
 
 import (
@@ -5,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -12,7 +15,6 @@ import (
 const (
 	benchVectors = 100_000
 	benchQueries = 500
-	targetRecall = 0.98
 )
 
 // BenchmarkSearch builds an index of 100,000 vectors, and reports the time and
@@ -24,13 +26,13 @@ func BenchmarkSearch(b *testing.B) {
 			vectors, queries := holdOut(d.draw(newRandom(1), 32, benchVectors+benchQueries), benchQueries)
 			share(b, d.name+".vectors", vectors)
 			share(b, d.name+".queries", queries)
-			began := time.Now()
+			began := cpuTime(b)
 			x := build(b, vectors)
-			perAdd := time.Since(began) / benchVectors
+			perAdd := (cpuTime(b) - began) / benchVectors
 
 			b.Run("plain", func(b *testing.B) {
 				benchSearch(b, x, vectors, queries, func([]float32) func(int64) bool { return nil })
-				b.ReportMetric(float64(perAdd), "ns/add")
+				b.ReportMetric(float64(perAdd), "cpu-ns/add")
 			})
 			b.Run("skip-nearest", func(b *testing.B) {
 				benchSearch(b, x, vectors, queries[:100], func(query []float32) func(int64) bool {
@@ -46,12 +48,13 @@ func BenchmarkSearch(b *testing.B) {
 	}
 }
 
-func skipNearest(x *Index, query []float32, count int) func(int64) bool {
-	near := make([]bool, x.Len())
-	for _, n := range x.Search(query, count, x.Len(), nil) {
-		near[n.Key] = true
+// cpuTime lets a busy machine compare fairly with a peer.
+func cpuTime(b *testing.B) time.Duration {
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+		b.Fatal(err)
 	}
-	return func(key int64) bool { return near[key] }
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
 func benchSearch(b *testing.B, x *Index, vectors, queries [][]float32, skipFor func([]float32) func(int64) bool) {
@@ -61,9 +64,11 @@ func benchSearch(b *testing.B, x *Index, vectors, queries [][]float32, skipFor f
 		skips = append(skips, skipFor(query))
 		sum += recall(x.Search(query, 10, 0, skips[i]), exact(vectors, query, 10, skips[i]))
 	}
+	began := cpuTime(b)
 	for i := 0; b.Loop(); i = (i + 1) % len(queries) {
 		x.Search(queries[i], 10, 0, skips[i])
 	}
+	b.ReportMetric(float64(cpuTime(b)-began)/float64(b.N), "cpu-ns/op")
 	mean := sum / float64(len(queries))
 	b.ReportMetric(mean, "recall")
 	b.ReportMetric(DefaultEF, "ef")

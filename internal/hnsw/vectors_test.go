@@ -8,6 +8,8 @@ import (
 	"testing"
 )
 
+const targetRecall = 0.98
+
 func newRandom(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
 
 // around gives unit vectors scattered about a centre.
@@ -93,6 +95,14 @@ func exact(vectors [][]float32, query []float32, k int, skip func(int64) bool) [
 		best = best[:min(k, len(best))]
 	}
 	return best
+}
+
+func skipNearest(x *Index, query []float32, count int) func(int64) bool {
+	near := make([]bool, x.Len())
+	for _, n := range x.Search(query, count, x.Len(), nil) {
+		near[n.Key] = true
+	}
+	return func(key int64) bool { return near[key] }
 }
 
 func recall(found, want []Neighbor) float64 {
