@@ -19,7 +19,7 @@ const (
 )
 
 const (
-	minBlinkMicrovolts = 45
+	minBlinkMicrovolts = 55
 	// A blink stands this many times above the trace's median size. A train of slow waves does not.
 	minBlinkContrast = 4
 	// Width at half height, in seconds.
@@ -37,6 +37,7 @@ type region struct {
 	sides [2][]int // left and right channels; the midline is in both
 	// closing is the usual sign of a closing lid.
 	closing float32
+	trace   trace
 }
 
 func (r *region) add(channel int, electrode eeg.Electrode) {
@@ -53,8 +54,7 @@ func (r *region) add(channel int, electrode eeg.Electrode) {
 type blinkCounter struct {
 	frontal, temporal region
 	smoothing         *dsp.ZeroPhase
-	traces            [2]trace
-	sizes             trace
+	scratch           trace
 }
 
 func newBlinkCounter(montage eeg.Montage) *blinkCounter {
@@ -72,28 +72,39 @@ func newBlinkCounter(montage eeg.Montage) *blinkCounter {
 }
 
 func (b *blinkCounter) count(w *eeg.Window) (count int, ok bool) {
-	count, ok = b.countIn(w, &b.frontal)
-	if !ok {
+	frontalSides, temporalSides := b.combine(w, &b.frontal), b.combine(w, &b.temporal)
+	if frontalSides == 0 {
 		return 0, false
 	}
-	temporal, _ := b.countIn(w, &b.temporal)
-	return max(count, temporal), true
+	// One frontal side alone is a poor witness beside a temporal pair that sees the eyes.
+	if frontalSides >= temporalSides {
+		count = b.countIn(&b.frontal)
+	}
+	if temporalSides > 0 {
+		count = max(count, b.countIn(&b.temporal))
+	}
+	return count, true
 }
 
-func (b *blinkCounter) countIn(w *eeg.Window, r *region) (count int, ok bool) {
-	left, right := &b.traces[0], &b.traces[1]
-	hasLeft, hasRight := b.average(w, r.sides[0], left), b.average(w, r.sides[1], right)
-	switch {
-	case hasLeft && hasRight:
-		left.keepCommon(right)
-	case hasRight:
-		left = right
-	case !hasLeft:
-		return 0, false
+// combine makes a region's trace, and gives the number of sides that had a good electrode.
+func (b *blinkCounter) combine(w *eeg.Window, r *region) (sides int) {
+	for _, channels := range r.sides {
+		if !b.average(w, channels, &b.scratch) {
+			continue
+		}
+		if sides++; sides == 1 {
+			r.trace = b.scratch
+		} else {
+			r.trace.keepCommon(&b.scratch)
+		}
 	}
-	vek32.Abs_Into(b.sizes[:], left[:])
-	slices.Sort(b.sizes[:])
-	return left.countBlinks(max(minBlinkMicrovolts, minBlinkContrast*b.sizes[traceSamples/2]), r.closing), true
+	return sides
+}
+
+func (b *blinkCounter) countIn(r *region) int {
+	sizes := vek32.Abs_Into(b.scratch[:], r.trace[:])
+	slices.Sort(sizes)
+	return r.trace.countBlinks(max(minBlinkMicrovolts, minBlinkContrast*sizes[traceSamples/2]), r.closing)
 }
 
 // average makes the trace of the good ones among some channels, and reports whether there were any.

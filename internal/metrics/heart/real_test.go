@@ -23,22 +23,16 @@ import (
 func readCSV(t *testing.T, path string) [][]string {
 	t.Helper()
 	text, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
+	testkit.Check(t, err)
 	rows, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
+	testkit.Check(t, err)
 	return rows[1:]
 }
 
 func number(t *testing.T, text string) float64 {
 	t.Helper()
 	value, err := strconv.ParseFloat(text, 64)
-	if err != nil {
-		t.Fatal(err)
-	}
+	testkit.Check(t, err)
 	return value
 }
 
@@ -46,22 +40,16 @@ func number(t *testing.T, text string) float64 {
 func readPleth(t *testing.T, path string) []float32 {
 	t.Helper()
 	file, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
+	testkit.Check(t, err)
 	// The reader takes only files with EEG, so the signal's label and unit are rewritten.
 	signals := int(number(t, strings.TrimSpace(string(file[252:256]))))
 	copy(file[256:], "EEG Cz          ")
 	copy(file[256+96*signals:], "uV      ")
 	reader, err := recording.Open(bytes.NewReader(file), time.UTC)
-	if err != nil {
-		t.Fatal(err)
-	}
+	testkit.Check(t, err)
 	var samples []float32
 	for packet, err := reader.Next(); !errors.Is(err, io.EOF); packet, err = reader.Next() {
-		if err != nil {
-			t.Fatal(err)
-		}
+		testkit.Check(t, err)
 		if block, ok := packet.(eeg.Block); ok && block.Stream == eeg.EEG {
 			samples = append(samples, block.Samples[0]...)
 		}
@@ -93,7 +81,8 @@ func perMinute(times []float64) float64 {
 func rmssd(times []float64) float64 {
 	var sum float64
 	for i := 2; i < len(times); i++ {
-		sum += math.Pow(times[i]-2*times[i-1]+times[i-2], 2)
+		step := times[i] - 2*times[i-1] + times[i-2]
+		sum += step * step
 	}
 	return 1000 * math.Sqrt(sum/float64(len(times)-2))
 }

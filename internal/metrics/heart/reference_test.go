@@ -21,9 +21,7 @@ type reference struct {
 
 func TestMatchesNeuroKitAndSciPy(t *testing.T) {
 	text, err := os.ReadFile(testkit.RepoPath("testdata", "reference", "heart.json"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	testkit.Check(t, err)
 	var references []reference
 	if err := json.Unmarshal(text, &references); err != nil || len(references) == 0 {
 		t.Fatalf("%d cases: %v", len(references), err)

@@ -149,21 +149,15 @@ func TestMeasureIsPureAndDoesNotAllocate(t *testing.T) {
 // measureFile gives the values of each epoch of a Muse recording.
 func measureFile(t *testing.T, name string) (epochs []*catalog.Values) {
 	text, err := os.ReadFile(testkit.DataPath(t, "ppg", "muse", name))
-	if err != nil {
-		t.Fatal(err)
-	}
+	testkit.Check(t, err)
 	rows, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
+	testkit.Check(t, err)
 	for rows = rows[1:]; len(rows) >= windowSamples; rows = rows[windowSamples:] {
 		channels := make([][]float32, 6)
 		for _, row := range rows[:windowSamples] {
 			for i := range channels {
 				value, err := strconv.ParseFloat(row[1+i], 32)
-				if err != nil {
-					t.Fatal(err)
-				}
+				testkit.Check(t, err)
 				channels[i] = append(channels[i], float32(value))
 			}
 		}
