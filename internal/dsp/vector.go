@@ -6,7 +6,7 @@ import (
 	"github.com/viterin/vek/vek32"
 )
 
-// accelerated selects this package's assembly over its plain Go twins.
+// accelerated selects this package's assembly over its plain Go twin.
 var accelerated = hasAVX2
 
 // SetAcceleration chooses between vector instructions, which are the default

@@ -3,7 +3,7 @@ package metrics
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/viterin/vek"
 
 	"skill/internal/eeg"
 	"skill/internal/metrics/catalog"
@@ -62,7 +62,8 @@ func (a *Analyzer) measureBands(w *eeg.Window, channel int, mean *channelMean, s
 	}
 	total := power(density[:], lowestHz, eegHz)
 	if total > 0 {
-		floats.AddScaled(shape[:], 1/total, density[:])
+		vek.DivNumber_Inplace(density[:], total)
+		vek.Add_Inplace(shape[:], density[:])
 	}
 
 	if w.Bandwidth >= minNoiseHz {
@@ -83,7 +84,7 @@ func (a *Analyzer) measureBands(w *eeg.Window, channel int, mean *channelMean, s
 }
 
 func power(density []float64, lowHz, highHz int) float64 {
-	return floats.Sum(density[lowHz*binsPerHz:highHz*binsPerHz]) / binsPerHz
+	return vek.Sum(density[lowHz*binsPerHz:highHz*binsPerHz]) / binsPerHz
 }
 
 // highGamma leaves out both mains frequencies, so that it means the same everywhere.

@@ -3,7 +3,7 @@ package metrics
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/viterin/vek"
 
 	"skill/internal/dsp"
 	"skill/internal/metrics/catalog"
@@ -27,7 +27,7 @@ func (s *spectrum) describe(out *catalog.Values) {
 // beside it. It is NaN if there is none, or only one too faint to be more than leakage.
 func (s *spectrum) alphaPeak() float64 {
 	const first, last, minShare = 7.5 * binsPerHz, 12.5 * binsPerHz, 1e-4
-	peak, height := math.NaN(), minShare*floats.Sum(s[firstBin:])
+	peak, height := math.NaN(), minShare*vek.Sum(s[firstBin:])
 	for bin := int(first); bin <= int(last); bin++ {
 		if s[bin] > height && s[bin] > s[bin-1] && s[bin] >= s[bin+1] {
 			rise, fall := math.Log(s[bin]/s[bin-1]), math.Log(s[bin]/s[bin+1])
@@ -40,7 +40,7 @@ func (s *spectrum) alphaPeak() float64 {
 // edge gives the spectral edge frequency in Hz, below which a share of the
 // power lies. Each bin's power is spread evenly over its width.
 func (s *spectrum) edge(share float64) float64 {
-	left := share * floats.Sum(s[firstBin:])
+	left := share * vek.Sum(s[firstBin:])
 	for bin := firstBin; bin < len(s); bin++ {
 		if s[bin] >= left {
 			return frequencyOf(bin) + (left/s[bin]-0.5)/binsPerHz
@@ -56,7 +56,7 @@ func (s *spectrum) centroid() float64 {
 	for bin := firstBin; bin < len(s); bin++ {
 		moment += frequencyOf(bin) * s[bin]
 	}
-	return moment / floats.Sum(s[firstBin:])
+	return moment / vek.Sum(s[firstBin:])
 }
 
 // entropy gives the spectral entropy of Inouye et al. (1991), "Quantification of

@@ -2,19 +2,25 @@
 // those of AntroPy. A measure that a signal does not define is NaN or infinite.
 package complexity
 
-import "math"
+import (
+	"math"
+	"slices"
+)
+
+// lookAhead is how many sorted samples are compared at once.
+const lookAhead = 4
 
 // Meter measures signals of one length without allocating. One goroutine uses it.
 type Meter struct {
 	x      []float32
-	sorted []float32 // x in rising order
+	sorted []float32 // x in rising order, then lookAhead infinities
 	order  []int32   // where in x each of those is
 
 	sortKeys       [2][]uint64
 	difference     [2][]float32
 	higuchiWeights [higuchiMaxLag][]float32
 	walkSums       []walkSum
-	neighbours     neighbourSets
+	runs           runMatcher
 	symbols        [2][]uint64
 	matches        []uint64
 }
@@ -23,13 +29,13 @@ type Meter struct {
 func NewMeter(n int) *Meter {
 	words := (n + 63) / 64
 	return &Meter{
-		sorted:         make([]float32, n),
+		sorted:         slices.Repeat([]float32{float32(math.Inf(1))}, n+lookAhead),
 		order:          make([]int32, n),
 		sortKeys:       [2][]uint64{make([]uint64, n), make([]uint64, n)},
 		difference:     [2][]float32{make([]float32, n), make([]float32, n)},
 		higuchiWeights: newHiguchiWeights(n),
 		walkSums:       make([]walkSum, n+1),
-		neighbours:     newNeighbourSets(n, words),
+		runs:           newRunMatcher(n),
 		symbols:        [2][]uint64{make([]uint64, words), make([]uint64, words)},
 		matches:        make([]uint64, words),
 	}
@@ -38,7 +44,7 @@ func NewMeter(n int) *Meter {
 // Load sets the signal that the measures read. It is finite, has the planned
 // length, and must not change until they have been taken.
 func (m *Meter) Load(x []float32) {
-	m.x = x[:len(m.sorted)]
+	m.x = x[:len(m.order)]
 	m.sort()
 }
 

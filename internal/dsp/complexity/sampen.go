@@ -10,69 +10,94 @@ import (
 // -ln(A/B), where B counts the pairs of 2-sample runs that differ nowhere by 0.2
 // standard deviations, and A those that still match at their third sample. It is
 // near 0 for a regular signal and 2.2 for white Gaussian noise.
-//
-// Runs are never compared one by one. The sorted signal gives each sample's set
-// of neighbours in value, and the runs that match the one at i are what the
-// sets of i, i+1 and i+2 share, once shifted into line: 64 pairs an instruction.
 func (m *Meter) SampleEntropy() float64 {
 	tolerance := float32(0.2 * math.Sqrt(m.variance()))
 	if tolerance == 0 {
 		return math.NaN()
 	}
-	m.neighbours.fill(m.sorted, m.order, tolerance)
-	runs := len(m.x) - 2
-	pairs, triples := m.neighbours.countMatches(0, runs)
-	// The last two samples have no third, so matches with them do not count. Nor does a run's with itself.
-	withLast, _ := m.neighbours.countMatches(runs, runs+1)
-	return math.Log(float64(pairs-(withLast-1)-runs) / float64(triples-runs))
+	m.runs.rank(m.sorted, m.order, tolerance)
+	var pairs, triples int
+	for first := 0; first < len(m.order); first += 64 {
+		p, t := m.runs.matchBlock(m.order, first)
+		pairs, triples = pairs+p, triples+t
+	}
+	return math.Log(float64(pairs) / float64(triples))
 }
 
-// neighbourSets has a row of bits for each sample, and an empty one after them.
-//
-// Sample j is bit j/words of word j%words, so a set is shifted by one sample by
-// reading it from its second word. For that, each row ends with its first two
-// words again, shifted by one bit.
-type neighbourSets struct {
-	words   int
-	rows    []uint64
-	current []uint64
+// runMatcher counts matching runs without comparing them one by one. Once the
+// signal is sorted, the samples near a value are a range of ranks. Runs are
+// taken 64 at a time, by the rank of their first sample, as the bits of a word.
+// Those that match another run in one sample are then the difference of two
+// words of a table, and those that match in all are what three such words share.
+type runMatcher struct {
+	samples []rankedSample // in the signal's order
+	below   []runSets      // for each rank
 }
 
-func newNeighbourSets(n, words int) neighbourSets {
-	return neighbourSets{words: words, rows: make([]uint64, (n+1)*(words+2)), current: make([]uint64, words)}
+// rankedSample lies within the tolerance of the samples whose ranks are low:high.
+type rankedSample struct{ rank, low, high int32 }
+
+// runSets holds the runs of a block whose second, and whose third, sample ranks below some rank.
+type runSets struct{ second, third uint64 }
+
+func newRunMatcher(n int) runMatcher {
+	return runMatcher{samples: make([]rankedSample, n), below: make([]runSets, n+1)}
 }
 
-func (s *neighbourSets) row(sample int) []uint64 { return s.rows[sample*(s.words+2):][:s.words+2] }
-
-// fill slides a window of values along the sorted signal.
-func (s *neighbourSets) fill(sorted []float32, order []int32, tolerance float32) {
-	current, words := s.current, uint32(s.words)
-	clear(current)
-	toggle := func(sample int32) { current[uint32(sample)%words] ^= 1 << (uint32(sample) / words & 63) }
-	low, high := 0, 0
-	for rank, value := range sorted {
-		for ; high < len(sorted) && sorted[high]-value < tolerance; high++ {
-			toggle(order[high])
+// rank slides a window of values along the sorted signal, which ends in lookAhead infinities.
+func (r *runMatcher) rank(sorted []float32, order []int32, tolerance float32) {
+	low, high, tooLow := 0, 0, math.Nextafter32(-tolerance, 0)
+	for rank, sample := range order {
+		value := sorted[rank]
+		for step := lookAhead; step == lookAhead; high += step {
+			step = countBelow((*[lookAhead]float32)(sorted[high:]), value, tolerance)
 		}
-		for ; value-sorted[low] >= tolerance; low++ {
-			toggle(order[low])
+		for step := lookAhead; step == lookAhead; low += step {
+			step = countBelow((*[lookAhead]float32)(sorted[low:]), value, tooLow)
 		}
-		row := s.row(int(order[rank]))
-		copy(row, current)
-		row[words], row[words+1] = current[0]>>1, current[1]>>1
+		r.samples[sample] = rankedSample{int32(rank), int32(low), int32(high)}
 	}
 }
 
-// countMatches counts the runs of two and of three samples that match those that begin in from:to.
-func (s *neighbourSets) countMatches(from, to int) (pairs, triples int) {
-	for i := from; i < to; i++ {
-		first := s.row(i)[:s.words]
-		second, third := s.row(i + 1)[1:][:len(first)], s.row(i + 2)[2:][:len(first)]
-		for word := range first {
-			both := first[word] & second[word]
-			pairs += bits.OnesCount64(both)
-			triples += bits.OnesCount64(both & third[word])
+// countBelow counts the samples that exceed value by less than limit. A loop
+// that stopped at the first other one would end unpredictably, which costs more.
+func countBelow(x *[lookAhead]float32, value, limit float32) int {
+	return oneIf(x[0]-value < limit) + oneIf(x[1]-value < limit) + oneIf(x[2]-value < limit) + oneIf(x[3]-value < limit)
+}
+
+// matchBlock counts the matches of the 64 runs from a rank on with runs of higher rank.
+func (r *runMatcher) matchBlock(order []int32, first int) (pairs, triples int) {
+	block := order[first:min(first+64, len(order))]
+	r.tabulate(block)
+	below, samples := r.below, r.samples
+	end := samples[block[len(block)-1]].high
+	for offset, start := range order[first:end] {
+		if int(start)+2 >= len(samples) {
+			continue
 		}
+		run := (*[3]rankedSample)(samples[start:])
+		matches := (uint64(1)<<offset - 1) &^ (uint64(1)<<max(0, int(run[0].low)-first) - 1)
+		matches &= below[run[1].high].second ^ below[run[1].low].second
+		pairs += bits.OnesCount64(matches)
+		triples += bits.OnesCount64(matches & (below[run[2].high].third ^ below[run[2].low].third))
 	}
 	return pairs, triples
+}
+
+// tabulate fills below for the runs that start at the block's samples. The
+// signal's last two samples start none.
+func (r *runMatcher) tabulate(block []int32) {
+	below := r.below
+	clear(below)
+	for bit, start := range block {
+		if int(start)+2 < len(r.samples) {
+			below[r.samples[start+1].rank+1].second = 1 << bit
+			below[r.samples[start+2].rank+1].third = 1 << bit
+		}
+	}
+	var second, third uint64
+	for rank := range below {
+		second, third = second|below[rank].second, third|below[rank].third
+		below[rank] = runSets{second, third}
+	}
 }

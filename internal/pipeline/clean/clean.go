@@ -67,9 +67,10 @@ func New(layout eeg.Layout, mainsHz int) *Cleaner {
 	if layout.Rate != eeg.WindowRate {
 		c.resampler = dsp.NewResampler(n, layout.Rate, eeg.WindowSamples, eeg.WindowRate, c.window.Bandwidth)
 	}
+	mostLosses := int(maxLostShare*float64(n) + 2/minBlankShare)
 	for i := range c.channels {
 		ch := &c.channels[i]
-		ch.source, ch.losses = make([]float32, n), make([]span, 0, int(maxLostShare*float64(n)))
+		ch.source, ch.losses = make([]float32, n), make([]span, 0, mostLosses)
 		ch.wide, ch.samples = ch.source, make([]float32, eeg.WindowSamples)
 		if c.resampler != nil {
 			ch.wide = make([]float32, eeg.WindowSamples)
@@ -81,15 +82,15 @@ func New(layout eeg.Layout, mainsHz int) *Cleaner {
 // Clean cleans one window: for each channel, layout.SampleAt(5) samples in µV,
 // which it does not change. It reports false, a gap, if every channel lost more
 // than 3% of them. The result depends on raw alone, and is valid until the next
-// call. Once it has met mains hum, Clean allocates nothing.
+// call. Only the first window to need a filter allocates, for that filter.
 func (c *Cleaner) Clean(raw [][]float32) (*eeg.Window, bool) {
 	delivered, lost := 0, 0
 	for i := range c.channels {
 		ch := &c.channels[i]
 		ch.usable = false
-		if count, ok := ch.load(raw[i]); ok {
+		if count := countLost(raw[i]); float64(count) <= maxLostShare*float64(len(raw[i])) {
 			delivered, lost = delivered+1, lost+count
-			c.prepare(ch)
+			ch.usable = c.prepare(ch, raw[i], count)
 		}
 	}
 	if delivered == 0 {
@@ -109,12 +110,24 @@ func (c *Cleaner) Clean(raw [][]float32) (*eeg.Window, bool) {
 	return &c.window, true
 }
 
-// prepare looks at the samples as they came, then takes out offset and drift.
-func (c *Cleaner) prepare(ch *channel) {
-	ch.evidence, ch.usable = inspectRaw(ch.source)
-	if ch.usable {
-		ch.evidence.trend = math.Sqrt(c.detrender.Apply(ch.source))
+// prepare loads a channel, fills its holes, and takes out offset and drift. It
+// reports false if there is no signal to clean.
+func (c *Cleaner) prepare(ch *channel, raw []float32, lost int) bool {
+	copy(ch.source, raw)
+	blanks := markBlanks(ch.source)
+	if blanks > len(raw)/2 {
+		return false
 	}
+	ch.losses = ch.losses[:0]
+	if lost+blanks > 0 {
+		ch.fillLosses()
+	}
+	ch.evidence = evidence{blank: float64(blanks) / float64(len(raw))}
+	if !ch.evidence.inspectRaw(ch.source) {
+		return false
+	}
+	ch.evidence.trend = math.Sqrt(c.detrender.Apply(ch.source))
+	return true
 }
 
 func (c *Cleaner) filter(ch *channel, hum hum) {

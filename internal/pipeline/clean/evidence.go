@@ -19,6 +19,7 @@ const (
 // evidence is what a channel's quality is judged on. Levels are in µV.
 type evidence struct {
 	pinned     float64 // share of the window that is stuck or at a rail
+	blank      float64 // share of the window that was zeros in place of samples
 	trend      float64 // RMS of the parabola that was removed
 	wander     float64 // RMS before the band-pass, without trend and hum
 	level      float64 // RMS of the median block, band-passed
@@ -29,10 +30,10 @@ type evidence struct {
 }
 
 // inspectRaw reports false for samples that hold no signal: all alike, or absurd.
-func inspectRaw(x []float32) (evidence, bool) {
+func (e *evidence) inspectRaw(x []float32) bool {
 	low, high := vek32.Min(x), vek32.Max(x)
 	if low == high || max(high, -low) > maxMicrovolts {
-		return evidence{}, false
+		return false
 	}
 	stuck := 0
 	for i := range blocks {
@@ -41,7 +42,8 @@ func inspectRaw(x []float32) (evidence, bool) {
 		}
 	}
 	railed := countRailed(x, low) + countRailed(x, high)
-	return evidence{pinned: max(float64(stuck)/blocks, float64(railed)/float64(len(x)))}, true
+	e.pinned = max(float64(stuck)/blocks, float64(railed)/float64(len(x)))
+	return true
 }
 
 // countRailed counts the samples that were clipped to x's lowest or highest

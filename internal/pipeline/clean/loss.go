@@ -6,26 +6,62 @@ import (
 	"skill/internal/eeg"
 )
 
-// maxLostShare is the most of a channel's window that is filled in.
-const maxLostShare = 0.03
+const (
+	// maxLostShare is the most of a channel's window that may be lost.
+	maxLostShare = 0.03
+
+	// Some recorders write zeros for a lost packet. Such a blank is a run of one
+	// value, within a file's rounding of zero, for at least this many samples
+	// and this share of the window. One longer than maxLostShare is a stuck channel.
+	blankMicrovolts = 0.1
+	minBlankSamples = 8
+	minBlankShare   = 0.007
+)
 
 // span is the samples from:to.
 type span struct{ from, to int }
 
-// load copies raw and bridges its losses. It gives the number of lost samples,
-// or false if they are too many.
-func (ch *channel) load(raw []float32) (lost int, ok bool) {
-	copy(ch.source, raw)
-	ch.losses = ch.losses[:0]
+func countLost(raw []float32) (lost int) {
 	if !eeg.IsLost(vek32.Sum(raw)) {
-		return 0, true
+		return 0
 	}
-	for i, sample := range raw {
-		if !eeg.IsLost(sample) {
+	for _, sample := range raw {
+		if eeg.IsLost(sample) {
+			lost++
+		}
+	}
+	return lost
+}
+
+// markBlanks turns blanks into lost samples, and gives their number.
+func markBlanks(x []float32) (count int) {
+	shortest := max(minBlankSamples, int(minBlankShare*float64(len(x))))
+	for i := 0; i < len(x); i += shortest {
+		value := x[i]
+		if !(value > -blankMicrovolts && value < blankMicrovolts) {
 			continue
 		}
-		if lost++; lost > cap(ch.losses) {
-			return 0, false
+		from, to := i, i
+		for from > 0 && x[from-1] == value {
+			from--
+		}
+		for to < len(x) && x[to] == value {
+			to++
+		}
+		if length := to - from; length >= shortest && float64(length) <= maxLostShare*float64(len(x)) {
+			vek32.Repeat_Into(x[from:to], eeg.Lost, length)
+			count += length
+		}
+		i = to - 1 // the next probe is still within any blank that follows
+	}
+	return count
+}
+
+// fillLosses finds the lost samples, which must not be all, and draws straight lines across them.
+func (ch *channel) fillLosses() {
+	for i, sample := range ch.source {
+		if !eeg.IsLost(sample) {
+			continue
 		}
 		if last := len(ch.losses) - 1; last >= 0 && ch.losses[last].to == i {
 			ch.losses[last].to++
@@ -39,7 +75,6 @@ func (ch *channel) load(raw []float32) (lost int, ok bool) {
 			ch.source[i] = float32(level + slope*float64(i))
 		}
 	}
-	return lost, true
 }
 
 // refill bridges the losses in residual, which is the channel less its hum, and

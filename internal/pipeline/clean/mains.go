@@ -131,4 +131,3 @@ func (m *mains) subtract(x []float32) (power float64) {
 	}
 	return power
 }
-

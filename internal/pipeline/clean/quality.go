@@ -20,11 +20,12 @@ func (l limit) score(value float64) float64 {
 
 // The limits, in the units of evidence. docs/signal.md lists them.
 var (
-	pinnedLimit    = limit{0.005, 0.05}
+	pinnedLimit    = limit{0.01, 0.08}
+	blankLimit     = limit{0.03, 0.2}
 	flatLimit      = limit{1, 0.3}
 	levelLimit     = limit{120, 250}
-	roughnessLimit = limit{13, 30}
-	hissLimit      = limit{25, 70}
+	roughnessLimit = limit{11, 24}
+	hissLimit      = limit{22, 55}
 	peakLimit      = limit{600, 1500}
 	wanderLimit    = limit{200, 600}
 	trendLimit     = limit{1500, 6000}
@@ -40,7 +41,8 @@ const minPeerLevel = 10
 // fitness scores a channel on its own: its worst fault decides.
 func (e *evidence) fitness() float64 {
 	return min(
-		pinnedLimit.score(e.pinned), flatLimit.score(e.level), levelLimit.score(e.level),
+		pinnedLimit.score(e.pinned), blankLimit.score(e.blank),
+		flatLimit.score(e.level), levelLimit.score(e.level),
 		roughnessLimit.score(e.roughness), hissLimit.score(e.hiss), peakLimit.score(e.peak),
 		wanderLimit.score(e.wander), trendLimit.score(e.trend),
 	)
