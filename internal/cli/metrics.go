@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"skill/internal/client"
@@ -57,6 +59,9 @@ func renderMetricDetails(p *page, reply protocol.MetricsReply) {
 		}
 		p.line("%s (%s)", m.Name, m.Group)
 		p.row("  Formula", m.Formula)
+		if strings.Contains(m.Formula, "S(") {
+			p.row("", "where S(x) = 1 / (1 + x^-1.5), and a Greek letter is that band's rel_ share")
+		}
 		p.row("  Unit", m.Unit)
 		p.row("  Range", m.RangeText())
 		p.row("  Better", m.Better)

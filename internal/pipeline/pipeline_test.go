@@ -295,3 +295,19 @@ func TestBlocksThatBreakTheContractAreRefused(t *testing.T) {
 		t.Errorf("gaps %v", r.gaps)
 	}
 }
+
+func TestWhiteNoiseTopsTheLempelZivIndex(t *testing.T) {
+	random := rand.New(rand.NewPCG(11, 0))
+	noise := make([]float32, 40*eeg.WindowSamples)
+	for i := range noise {
+		noise[i] = float32(10 * random.NormFloat64())
+	}
+	var mean catalog.Mean
+	for _, epoch := range whole(t, eegOnly(256, "Cz"), [][]float32{noise}) {
+		mean.Add(&epoch.Metrics)
+	}
+	means := mean.Values()
+	if index := means.OrNaN(catalog.ConsciousnessLZC); !(index > 97 && index < 99.9) {
+		t.Errorf("the index is %v, at a complexity of %v", index, means.OrNaN(catalog.LempelZiv))
+	}
+}

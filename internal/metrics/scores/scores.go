@@ -14,22 +14,22 @@ import (
 const ID = "formulas-1"
 
 // The centres are the rounded medians of waking EEG, so that a typical epoch
-// scores 0.5. docs/metrics.md says how they were measured.
+// scores 0.5. training/score_centres.py measures them, and the
+// formulas in the catalog repeat them.
 const (
-	typicalFocusRatio      = 0.5
-	typicalRelaxationRatio = 0.4
-	typicalEngagementRatio = 1.5
-	typicalLoadRatio       = 1.0
-	typicalTAR             = 1.0
-	typicalTBR             = 1.0
-	typicalBAR             = 1.0
-	typicalCentroid        = 8.0
-	typicalTheta           = 0.15
-	typicalAlpha           = 0.12
-	typicalBeta            = 0.15
-	typicalPAC             = 0.003
+	typicalFocusRatio      = 0.36
+	typicalRelaxationRatio = 0.29
+	typicalEngagementRatio = 1.6
+	typicalTAR             = 2.1
+	typicalTBR             = 1.7
+	typicalBAR             = 1.1
+	typicalCentroid        = 6.7
+	typicalTheta           = 0.19
+	typicalAlpha           = 0.088
+	typicalBeta            = 0.1
+	typicalPAC             = 0.0013
 	// noiseLempelZiv is the Lempel-Ziv complexity of white noise after the band-pass.
-	noiseLempelZiv = 0.7
+	noiseLempelZiv = 0.76
 )
 
 // steepness makes a ratio of twice its centre score 0.74, and one of half 0.26.
@@ -51,7 +51,7 @@ func Add(values *catalog.Values, montage eeg.Montage, channels []eeg.ChannelRead
 	load := regionShare(montage, channels, eeg.Electrode.Frontal, eeg.Theta, theta) /
 		regionShare(montage, channels, eeg.Electrode.Temporal, eeg.Alpha, alpha)
 	faaOrZero, _ := values.Get(catalog.FAA)
-	values.Set(catalog.CognitiveLoad, squash(above(load, typicalLoadRatio)+0.1*faaOrZero-0.25*tbr))
+	values.Set(catalog.CognitiveLoad, squash(above(load, typicalTAR)+0.1*faaOrZero-0.25*tbr))
 
 	coupling := v(catalog.PAC) / (v(catalog.PAC) + typicalPAC)
 	values.Set(catalog.ConsciousnessLZC, 100*math.Min(1, v(catalog.LempelZiv)/noiseLempelZiv))

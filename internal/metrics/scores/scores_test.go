@@ -1,12 +1,14 @@
 package scores
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"testing"
 
 	"skill/internal/eeg"
 	"skill/internal/metrics/catalog"
+	"skill/internal/testkit"
 )
 
 type numbers = map[catalog.ID]float64
@@ -41,7 +43,7 @@ func TestEachScoreIsAHalfAtItsCentreAndMovesBothWays(t *testing.T) {
 		},
 		catalog.Meditation: func(x float64) numbers { return numbers{catalog.RelAlpha: typicalAlpha * x} },
 		catalog.CognitiveLoad: func(x float64) numbers {
-			return numbers{catalog.RelTheta: 0.1 * typicalLoadRatio * x, catalog.RelAlpha: 0.1, catalog.TBR: typicalTBR}
+			return numbers{catalog.RelTheta: 0.1 * typicalTAR * x, catalog.RelAlpha: 0.1, catalog.TBR: typicalTBR}
 		},
 		catalog.Drowsiness: func(x float64) numbers {
 			return numbers{catalog.TAR: typicalTAR * x, catalog.TBR: typicalTBR * x, catalog.SpectralCentroid: typicalCentroid / math.Sqrt(x)}
@@ -84,7 +86,7 @@ func TestCognitiveLoadSetsFrontalThetaAgainstTemporalAlpha(t *testing.T) {
 	values := valuesOf(numbers{catalog.RelTheta: 0.9, catalog.RelAlpha: 0.01, catalog.TBR: typicalTBR})
 	Add(&values, eeg.NewMontage(eeg.MuseChannels[:]), []eeg.ChannelReading{
 		{Power: eeg.BandPowers{70, 10, 20}},
-		{Power: eeg.BandPowers{1 - 0.2*typicalLoadRatio, 0.2 * typicalLoadRatio}},
+		{Power: eeg.BandPowers{1 - 0.2*typicalTAR, 0.2 * typicalTAR}},
 		{Power: eeg.BandPowers{none, none, none}},
 		{Power: eeg.BandPowers{4, 4, 2}},
 	})
@@ -127,6 +129,19 @@ func TestPatternsNeedEveryCondition(t *testing.T) {
 			if AddPatterns(&values, earlier); values.OrNaN(id) != 0 {
 				t.Errorf("%s is %v with %s at %v", id, values.OrNaN(id), input, number)
 			}
+		}
+	}
+}
+
+func TestTheCatalogQuotesTheCentres(t *testing.T) {
+	for id, centres := range map[catalog.ID][]float64{
+		catalog.Focus: {typicalFocusRatio}, catalog.Relaxation: {typicalRelaxationRatio}, catalog.Engagement: {typicalEngagementRatio},
+		catalog.Meditation: {typicalAlpha}, catalog.CognitiveLoad: {typicalTAR, typicalTBR}, catalog.Mood: {typicalTAR, typicalBAR},
+		catalog.Drowsiness: {typicalTAR, typicalTBR, typicalCentroid}, catalog.StateCreative: {typicalTheta, typicalAlpha, typicalBeta},
+		catalog.ConsciousnessLZC: {noiseLempelZiv}, catalog.Integration: {typicalPAC},
+	} {
+		for _, centre := range centres {
+			testkit.WantText(t, id.Metric().Formula, fmt.Sprint(" ", centre))
 		}
 	}
 }
