@@ -10,7 +10,7 @@ RACE ?= $(if $(shell command -v $(shell $(GO) env CC)),-race)
 .PHONY: build demo test lint cross fuzz bench docs clean
 
 build: ## bin/skilld and bin/skill
-	CGO_ENABLED=0 $(GO) build -trimpath -o bin/ ./cmd/...
+	CGO_ENABLED=0 $(GO) build -o bin/ ./cmd/...
 
 demo: build ## a tour on simulated signal, in a throw-away data folder
 	@scripts/demo.sh
@@ -22,7 +22,7 @@ test: ## every test; those on public recordings need SKILL_DATA
 
 lint: $(GOLANGCI) $(TOOLS)/lint/.ready ## linters and type checkers
 	$(GO) mod tidy -diff
-	$(GOLANGCI) run
+	CGO_ENABLED=0 $(GOLANGCI) run
 	$(TOOLS)/lint/bin/ruff check .
 	$(TOOLS)/lint/bin/ruff format --check .
 	$(TOOLS)/lint/bin/mypy bench

@@ -1,7 +1,6 @@
 package storage
 
 import (
-	"context"
 	"database/sql"
 	"errors"
 	"fmt"
@@ -62,7 +61,7 @@ func (f format) migrate(db *sql.DB, version int) error {
 	for ; version < len(f.migrations); version++ {
 		stamp := fmt.Sprintf(";PRAGMA user_version=%d; PRAGMA application_id=%d", version+1, f.applicationID)
 		err := transact(db, func(tx *sql.Tx) error {
-			_, err := tx.ExecContext(context.Background(), f.migrations[version]+stamp)
+			_, err := tx.Exec(f.migrations[version] + stamp)
 			return err
 		})
 		if err != nil {

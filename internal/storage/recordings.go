@@ -51,7 +51,7 @@ func writeRecording(tx *sql.Tx, r Recording) error {
 	return err
 }
 
-var recordingTable = table{"recordings", []string{
+var recordingTable = table{"recordings", "id", []string{
 	"id", "start_us", "end_us", "device_kind", "device_name", "device_id", "firmware", "simulated", "streams", "file_format", "file_sha256",
 }}
 

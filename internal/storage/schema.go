@@ -79,24 +79,34 @@ CREATE TABLE labels (
 CREATE INDEX labels_by_end ON labels (label_end)`},
 }
 
-// table is one of a day file's tables of rows that belong to a recording.
+// table is one of a day file's tables, in the newest format.
 type table struct {
 	name    string
+	key     string // the columns that identify a row, if any do
 	columns []string
 }
 
 var (
-	epochTable = table{"epochs", append(
+	epochTable = table{"epochs", "time_ms", append(
 		[]string{"time_ms", "recording_id", "first_sample", "encoder", "scorer", "calibration", "embedding", "channels"},
 		metricColumns(catalog.Every)...)}
-	rawTable    = table{"raw", []string{"time_ms", "recording_id", "stream", "first_sample", "skew_us", "sample_count", "codec", "data"}}
-	markerTable = table{"markers", []string{"time_ms", "recording_id", "sample", "duration_us", "text"}}
-	gapTable    = table{"gaps", []string{"time_ms", "recording_id", "stream", "first_sample", "sample_count"}}
+	rawTable    = table{"raw", "recording_id, stream, first_sample", []string{"time_ms", "recording_id", "stream", "first_sample", "skew_us", "sample_count", "codec", "data"}}
+	markerTable = table{"markers", "", []string{"time_ms", "recording_id", "sample", "duration_us", "text"}}
+	gapTable    = table{"gaps", "", []string{"time_ms", "recording_id", "stream", "first_sample", "sample_count"}}
 
+	// rowTables are those whose rows have a time and belong to a recording.
 	rowTables = []table{epochTable, rawTable, markerTable, gapTable}
 )
 
 func (t table) columnList() string { return strings.Join(t.columns, ",") }
+
+// createBare builds a table that only holds rows, in a fraction of the time that migrating one takes.
+func (t table) createBare() string {
+	if t.key == "" {
+		return "CREATE TABLE " + t.name + " (" + t.columnList() + ");"
+	}
+	return "CREATE TABLE " + t.name + " (" + t.columnList() + ", UNIQUE (" + t.key + "));"
+}
 
 // insert builds the statement for one row; verb is INSERT, with any conflict rule.
 func (t table) insert(verb string) string {

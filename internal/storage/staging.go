@@ -31,10 +31,11 @@ func (a *Archive) Stage(recording eeg.Recording, keepRaw bool) (*Staged, error) 
 	if s.db, err = connect(s.path, throwaway); err != nil {
 		return nil, err
 	}
-	if err = dayFormat.migrate(s.db, 0); err == nil {
-		err = addMetricColumns(s.db)
+	schema := recordingTable.createBare()
+	for _, table := range rowTables {
+		schema += table.createBare()
 	}
-	if err != nil {
+	if _, err := s.db.Exec(schema); err != nil {
 		return nil, errors.Join(inFile(s.path, err), s.Discard())
 	}
 	return s, nil
