@@ -14,6 +14,8 @@ type Window struct {
 	MainsHz int
 	// Interpolated is the share of samples, 0-1, that were lost and filled in.
 	Interpolated float64
+	// Blank is the share of the good channels' samples, 0-1, that a recorder had filled with zeros.
+	Blank float64
 	// Bandwidth is the frequency in Hz up to which each channel's Wide is true to the source.
 	Bandwidth float64
 }

@@ -86,6 +86,7 @@ func (a *Analyzer) Measure(w *eeg.Window, out *catalog.Values, channels []eeg.Ch
 	}
 	out.Set(catalog.GoodChannels, float64(good))
 	out.Set(catalog.InterpolatedPercent, 100*w.Interpolated)
+	out.Set(catalog.BlankPercent, 100*w.Blank)
 	keepInRange(out)
 }
 

@@ -145,6 +145,7 @@ func TestNothingStaleIsLeft(t *testing.T) {
 	want.Set(catalog.ContactQuality, 0.25)
 	want.Set(catalog.GoodChannels, 0)
 	want.Set(catalog.InterpolatedPercent, 0)
+	want.Set(catalog.BlankPercent, 0)
 	if values != want || readings[0].Quality != 0.25 || !math.IsNaN(readings[0].Power[eeg.Alpha]) {
 		t.Errorf("without a good channel: %v, %v", values, readings)
 	}

@@ -311,3 +311,12 @@ func TestWhiteNoiseTopsTheLempelZivIndex(t *testing.T) {
 		t.Errorf("the index is %v, at a complexity of %v", index, means.OrNaN(catalog.LempelZiv))
 	}
 }
+
+func TestPacketsThatARecorderZeroedAreCounted(t *testing.T) {
+	samples := simkit.EEG(sim.Options{Seed: 12}, 5)
+	clear(samples[2][400:432])
+	metrics := whole(t, muse, samples)[0].Metrics
+	if blank := metrics.OrNaN(catalog.BlankPercent); blank != 100*32.0/(4*1280) || metrics.OrNaN(catalog.InterpolatedPercent) != 0 {
+		t.Errorf("%v%% blank, %v%% interpolated", blank, metrics.OrNaN(catalog.InterpolatedPercent))
+	}
+}

@@ -86,6 +86,7 @@ const (
 	ContactQuality
 	GoodChannels
 	InterpolatedPercent
+	BlankPercent
 
 	// Count is the number of metrics.
 	Count

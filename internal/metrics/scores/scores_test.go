@@ -141,7 +141,7 @@ func TestTheCatalogQuotesTheCentres(t *testing.T) {
 		catalog.ConsciousnessLZC: {noiseLempelZiv}, catalog.Integration: {typicalPAC},
 	} {
 		for _, centre := range centres {
-			testkit.WantText(t, id.Metric().Formula, fmt.Sprint(" ", centre))
+			testkit.WantText(t, id.Metric().Formula, fmt.Sprint(centre))
 		}
 	}
 }

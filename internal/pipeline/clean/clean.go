@@ -107,7 +107,18 @@ func (c *Cleaner) Clean(raw [][]float32) (*eeg.Window, bool) {
 		}
 	}
 	c.judge()
+	c.window.Blank = c.blankShare()
 	return &c.window, true
+}
+
+func (c *Cleaner) blankShare() float64 {
+	sum, good := 0.0, 0
+	for i := range c.channels {
+		if c.window.Channels[i].Good {
+			sum, good = sum+c.channels[i].evidence.blank, good+1
+		}
+	}
+	return sum / float64(max(1, good))
 }
 
 // prepare loads a channel, fills its holes, and takes out offset and drift. It

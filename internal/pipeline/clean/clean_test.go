@@ -74,7 +74,7 @@ func expectAlike(t *testing.T, name string, got, want catalog.Values, share floa
 	for id, value := range want.All() {
 		tolerance := share * math.Abs(value)
 		switch id {
-		case catalog.SNR, catalog.ContactQuality, catalog.InterpolatedPercent:
+		case catalog.SNR, catalog.ContactQuality, catalog.InterpolatedPercent, catalog.BlankPercent:
 			continue
 		case catalog.FAA, catalog.Laterality:
 			tolerance = share
