@@ -51,7 +51,7 @@ $(GOLANGCI):
 	GOBIN=$(TOOLS) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 	mv $(TOOLS)/golangci-lint $@
 
-$(TOOLS)/lint/.ready: .ci/requirements.txt
+$(TOOLS)/lint/.ready: .ci/requirements.txt training/requirements.txt
 $(TOOLS)/bench/.ready: bench/requirements.txt
 $(TOOLS)/lint/.ready $(TOOLS)/bench/.ready:
 	$(PYTHON) -m venv $(@D)

@@ -3,6 +3,7 @@ package cli
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -46,7 +47,10 @@ output, or with --json into the reply's "data".`,
 			reply, err := a.daemon.ExportInline(a.ctx, params)
 			return show(a, reply, err, nil)
 		}
-		_, err = a.daemon.Export(a.ctx, params, a.Out)
+		reply, err := a.daemon.Export(a.ctx, params, a.Out)
+		if reply.Value.Simulated {
+			fmt.Fprintln(a.Err, simulatedNote)
+		}
 		return err
 	})
 	return command

@@ -34,9 +34,11 @@ func (p *page) blank() { p.row() }
 
 func (p *page) flush() error { return p.table.Flush() }
 
+const simulatedNote = "This includes simulated signal."
+
 func (p *page) noteSimulated(simulated bool) {
 	if simulated {
-		p.line("This includes simulated signal.")
+		p.row(simulatedNote)
 	}
 }
 

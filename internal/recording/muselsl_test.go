@@ -34,7 +34,6 @@ func TestMuseRoundTrip(t *testing.T) {
 	if !slices.Equal(c.markers, want) {
 		t.Errorf("markers %v", c.markers)
 	}
-	wantWords(t, c.warnings, "dropouts", "51ms")
 }
 
 func TestMuseLSLClockGivesNoStart(t *testing.T) {

@@ -127,10 +127,6 @@ func (r *Reader) Warnings() []string {
 		warnings = append(warnings, fmt.Sprintf("NaN, infinite or empty values, taken as lost: %d, the first on line %d",
 			r.rows.missing, r.rows.firstMissingLine))
 	}
-	if lost := r.block.End() - r.delivered; lost > 0 {
-		warnings = append(warnings, fmt.Sprintf("the timestamps show dropouts, which stay gaps: %v in all",
-			layout.Offset(lost).Round(time.Millisecond)))
-	}
 	if steps := r.timeline.ClockSteps(); steps > 0 {
 		warnings = append(warnings, fmt.Sprintf("steps back of the clock, after which the rows were laid straight on: %d", steps))
 	}
