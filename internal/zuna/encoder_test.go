@@ -135,7 +135,7 @@ func TestUnusableSlotsCountAsMissing(t *testing.T) {
 		"zeros":    make([]float32, eeg.WindowSamples),
 		"NaN":      spoilt(math.NaN()),
 		"infinite": spoilt(math.Inf(-1)),
-		"overflow": spoilt(math.MaxFloat32),
+		"overflow": slices.Repeat([]float32{math.MaxFloat32}, eeg.WindowSamples),
 	}
 	onEachPath(t, func(t *testing.T) {
 		encoder := shipped(t).NewEncoder()

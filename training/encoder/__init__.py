@@ -1,0 +1,1 @@
+"""The parts of the encoder's training, export and evaluation."""
