@@ -48,7 +48,9 @@ def main() -> None:
     parser.add_argument("--programs", type=Path, default=Path("bin"), help="the folder with skilld and skill")
     arguments = parser.parse_args()
     sets = measure_sets(arguments.data, arguments.programs)
-    print(f"{sum(map(len, sets.values()))} epochs in {len(sets)} sets; the median of the sets' medians, and their range")
+    print(
+        f"{sum(map(len, sets.values()))} epochs in {len(sets)} sets; the median of the sets' medians, and their range"
+    )
     for name, quantity in QUANTITIES.items():
         medians = [statistics.median(map(quantity, epochs)) for epochs in sets.values()]
         print(f"typical{name:16} {statistics.median(medians):<8.2g} {min(medians):.2g} to {max(medians):.2g}")
