@@ -3,6 +3,7 @@ package e2e
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"maps"
@@ -52,6 +53,7 @@ func TestRefusedAndRepeatedImportsChangeNothing(t *testing.T) {
 	if dry := ask[protocol.ImportReply](u, 0, "import", u.file("dry.edf", other), "--dry-run", "--start", 1_000_000); dry.Epochs != 6 || dry.Samples != 7680 || dry.End != 1_000_030 {
 		t.Errorf("a dry run: %+v", dry)
 	}
+	testkit.WantText(t, u.run(0, "import", "--dry-run", u.simulated(sim.Drowsy, 4, 1e9), u.simulated(sim.Neutral, 5, 1e9)).err, "drowsy.edf overlaps neutral.edf")
 	museCSV := testkit.MuseCSV(time.Unix(midnight+86400, 0), simkit.EEG(sim.Options{Seed: 3}, 30), nil, nil)
 	for phrase, content := range map[string][]byte{
 		"--start": other,
@@ -137,5 +139,31 @@ func TestAReplayGivesTheEpochsOfAnImport(t *testing.T) {
 	}
 	if best := ask[protocol.SearchReply](u, 0, "search").Result.Results[0].Neighbors[0]; math.Abs(best.Distance) > 1e-5 || best.Unix != midnight {
 		t.Errorf("the replay's neighbour is %+v", best)
+	}
+}
+
+func TestImportingAgainAdmitsThatADayIsLost(t *testing.T) {
+	u, d := newUser(t)
+	path := u.simulated(sim.Relaxed, 1, midnight-10)
+	u.run(0, "import", path)
+	d.Stop()
+	testkit.Check(t, os.Remove(filepath.Join(u.home, "embeddings", "20260302.sqlite")))
+	daemonkit.Start(t, u.home, nil)
+	testkit.WantText(t, u.run(0, "import", path).err, "only 2 of its 6 epochs")
+}
+
+func TestAPulseInAnEDFIsMeasuredOrItsAbsenceIsWarnedOf(t *testing.T) {
+	u, _ := newUser(t)
+	_, signal := simkit.Generate(sim.Options{Seed: 1}, time.Time{}, 10)
+	for start, lights := range map[int64][]int{midnight: {0, 1, 2}, midnight + 3600: {0}} {
+		file := testkit.NewEDF(time.Unix(start, 0), 256, eeg.MuseChannels[:], simkit.EEG(sim.Options{Seed: 1}, 10))
+		for _, light := range lights {
+			file.Signals = append(file.Signals, testkit.EDFSignal{Label: fmt.Sprint("PPG", light+1), Rate: 64, Samples: signal[eeg.PPG][light]})
+		}
+		warned := strings.Contains(u.run(0, "import", u.file("pulse.edf", file.Bytes())).err, "no clean pulse")
+		_, measured := ask[protocol.SessionMetricsReply](u, 0, "session", "--start", start, "--end", start+9).Second["hr"]
+		if measured == warned || measured != (len(lights) == 3) {
+			t.Errorf("lights %v: measured %v, warned %v", lights, measured, warned)
+		}
 	}
 }

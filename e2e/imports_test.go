@@ -12,7 +12,7 @@ import (
 // flow lists the top packages in the order in which data moves. A package may
 // import those on its own line or above, and so never one that it feeds.
 var flow = [][]string{
-	{"dsp", "hnsw", "atomicfile", "home"},
+	{"dsp", "hnsw", "atomicfile", "home", "peer"},
 	{"metrics/catalog"},
 	{"eeg"},
 	{"protocol"},
@@ -66,7 +66,7 @@ func TestDataMovesOneWay(t *testing.T) {
 }
 
 func TestTheCLILinksNoDSPSQLiteOrDeviceCode(t *testing.T) {
-	allowed := []string{"cli", "client", "protocol", "home", "atomicfile", "eeg", "metrics/catalog"}
+	allowed := []string{"cli", "client", "protocol", "home", "peer", "atomicfile", "eeg", "metrics/catalog"}
 	for _, path := range goList(t, "-deps", "./cmd/skill") {
 		own, isOwn := strings.CutPrefix(path, "skill/internal/")
 		heavy := slices.ContainsFunc([]string{"modernc.org", "gonum.org", "gorgonia.org", "github.com/viterin"}, func(top string) bool { return within(path, top) })

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -52,8 +53,8 @@ func TestSessionsSplitAtGapsOverTwoMinutesButNotAtMidnight(t *testing.T) {
 	analyst, archive := open(t, at(-5, nil), at(0, nil), at(125, nil), at(251, nil))
 	archivekit.Store(t, archive, at(300, nil))
 	want := []protocol.Session{
-		{Day: "20260302", Range: span(251, 305), Epochs: 2, DeviceName: "Test band"},
-		{Day: "20260301", Range: span(-5, 130), Epochs: 3, DeviceName: "Test band"},
+		{Day: "20260302", Range: span(251, 305), Epochs: 2, DeviceName: "Test band", Recordings: 2},
+		{Day: "20260301", Range: span(-5, 130), Epochs: 3, DeviceName: "Test band", Recordings: 1},
 	}
 	if got := analyst.Sessions().Sessions; !slices.Equal(got, want) {
 		t.Errorf("sessions %+v", got)
@@ -198,5 +199,18 @@ func TestExports(t *testing.T) {
 	testkit.Check(t, json.Unmarshal(export("JSON").Bytes(), &objects))
 	if _, has := objects[1]["focus"]; has || objects[0]["focus"] != 0.125 || len(objects[0]["embedding"].([]any)) != 32 || objects[1]["embedding"] != nil {
 		t.Errorf("objects %v", objects)
+	}
+}
+
+func TestASearchWhoseLabelsWouldBeHugeIsRefused(t *testing.T) {
+	var epochs []eeg.Epoch
+	for i := range int64(200) {
+		epochs = append(epochs, archivekit.Epoch(midnight+5*i, float64(i), nil))
+	}
+	analyst, archive := open(t, epochs...)
+	_, err := labeling.Book{Archive: archive}.Add(t.Context(), protocol.LabelParams{Text: strings.Repeat("x", labeling.MaxTextBytes), Start: new(protocol.Seconds(0))})
+	testkit.Check(t, err)
+	if _, err := analyst.Search(t.Context(), protocol.SearchParams{Range: span(0, 499), K: new(100)}); protocol.CodeOf(err) != protocol.TooLarge {
+		t.Errorf("10,000 neighbours with 4 KiB each: %v", err)
 	}
 }

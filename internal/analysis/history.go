@@ -43,6 +43,7 @@ func (a *Analyst) Overview(ctx context.Context, now time.Time) (protocol.Embeddi
 	for _, session := range sessions {
 		minutes := float64(session.End-session.Start) / 60
 		history.LongestSessionMin = max(history.LongestSessionMin, minutes)
+		history.Simulated = history.Simulated || session.Simulated
 		history.AverageSessionMin += minutes / float64(len(sessions))
 	}
 	var err error

@@ -22,7 +22,11 @@ const (
 	maxEf    = 10_000
 	// MaxNeighbors bounds a reply: a whole day's epochs with five neighbours each fit.
 	MaxNeighbors = 100_000
-	topDays      = 10
+	// maxDetailedNeighbors is the most that come with their metrics: a night's epochs with five each.
+	maxDetailedNeighbors = 40_000
+	// maxLabelBytes bounds the labels in a reply, which every neighbour repeats.
+	maxLabelBytes = 32 << 20
+	topDays       = 10
 )
 
 // match is one epoch of the range, and what the index found for it.
@@ -54,6 +58,9 @@ func (a *Analyst) Search(ctx context.Context, params protocol.SearchParams) (pro
 	}
 	result.QueryCount = len(matches)
 	result.Results, result.Analysis = assemble(matches, found)
+	if err := fitReply(&result); err != nil {
+		return protocol.SearchReply{}, err
+	}
 	for _, day := range slices.Sorted(maps.Keys(epochsByDay(a.archive.Runs()))) {
 		result.SearchedDays = append(result.SearchedDays, day.String())
 	}
@@ -91,6 +98,26 @@ func (a *Analyst) findMatches(ctx context.Context, result *protocol.SearchResult
 	return matches, nil
 }
 
+// fitReply keeps the encoded reply to some tens of megabytes.
+func fitReply(result *protocol.SearchResult) error {
+	const labelOverhead = 120
+	labelBytes := 0
+	for _, query := range result.Results {
+		for i, neighbor := range query.Neighbors {
+			if result.Analysis.TotalNeighbors > maxDetailedNeighbors {
+				query.Neighbors[i].Metrics = nil
+			}
+			for _, label := range neighbor.Labels {
+				labelBytes += labelOverhead + len(label.Text)
+			}
+		}
+	}
+	if labelBytes > maxLabelBytes {
+		return protocol.Errorf(protocol.TooLarge, "the neighbours' labels would take over %d MiB: choose a shorter range or a smaller k", maxLabelBytes>>20)
+	}
+	return nil
+}
+
 // foundEpoch is a neighbour, apart from its distance to any one query.
 type foundEpoch struct {
 	protocol.Neighbor
@@ -126,11 +153,11 @@ func (a *Analyst) readNeighbors(ctx context.Context, matches []match) (map[stora
 	return found, err
 }
 
-func labelsAt(labels []protocol.Label, at protocol.Seconds) []protocol.Label {
-	covering := []protocol.Label{}
+func labelsAt(labels []protocol.Label, at protocol.Seconds) []protocol.LabelSpan {
+	covering := []protocol.LabelSpan{}
 	for _, label := range labels {
 		if label.EEGStart <= at && at <= label.EEGEnd {
-			covering = append(covering, label)
+			covering = append(covering, label.LabelSpan)
 		}
 	}
 	return covering

@@ -12,6 +12,7 @@ import (
 func (a *Analyst) Sessions() protocol.SessionsReply {
 	sessions := []protocol.Session{}
 	var last storage.Key
+	var recording storage.RecordingID
 	for _, run := range a.archive.Runs() {
 		device := a.archive.Recording(run.Recording).Device
 		if len(sessions) == 0 || !storage.SameSession(last, run.First) {
@@ -23,6 +24,10 @@ func (a *Analyst) Sessions() protocol.SessionsReply {
 		session := &sessions[len(sessions)-1]
 		session.End = secondsOf(last) + eeg.EpochSeconds
 		session.Epochs += run.Epochs
+		if session.Recordings == 0 || run.Recording != recording {
+			session.Recordings++
+		}
+		recording = run.Recording
 		session.Simulated = session.Simulated || device.Simulated
 	}
 	slices.Reverse(sessions)

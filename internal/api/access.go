@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"skill/internal/peer"
 	"skill/internal/protocol"
 )
 
@@ -34,24 +35,24 @@ type Access struct {
 	TokenPath string
 }
 
-type peerKey struct{}
+type callerKey struct{}
 
-// peer is what the system says of a connection's other end.
-type peer struct {
+// caller is what the system says of a connection's other end.
+type caller struct {
 	onSocket bool
 	sameUser func() bool
 }
 
-func withPeer(ctx context.Context, conn net.Conn) context.Context {
+func withCaller(ctx context.Context, conn net.Conn) context.Context {
 	local, isTCP := conn.LocalAddr().(*net.TCPAddr)
 	remote, _ := conn.RemoteAddr().(*net.TCPAddr)
-	return context.WithValue(ctx, peerKey{}, peer{onSocket: !isTCP, sameUser: sync.OnceValue(func() bool {
+	return context.WithValue(ctx, callerKey{}, caller{onSocket: !isTCP, sameUser: sync.OnceValue(func() bool {
 		// The socket's file mode admits only its owner.
-		return !isTCP || ownedByThisUser(remote.AddrPort(), local.AddrPort())
+		return !isTCP || peer.OwnedByThisUser(remote.AddrPort(), local.AddrPort())
 	})})
 }
 
-func peerOf(r *http.Request) peer { return r.Context().Value(peerKey{}).(peer) }
+func callerOf(r *http.Request) caller { return r.Context().Value(callerKey{}).(caller) }
 
 func (a Access) admit(r *http.Request) error {
 	token := r.URL.Query().Get("token")
@@ -65,7 +66,7 @@ func (a Access) admit(r *http.Request) error {
 		return nil
 	case token != "":
 		return protocol.Errorf(protocol.Unauthorized, "the token is wrong: the right one is in %s", a.TokenPath)
-	case a.Mode == AuthOwner && peerOf(r).sameUser():
+	case a.Mode == AuthOwner && callerOf(r).sameUser():
 		return nil
 	}
 	return protocol.Errorf(protocol.Unauthorized, "a token is needed: send the one in %s as `Authorization: Bearer TOKEN` or ?token=TOKEN", a.TokenPath)
@@ -74,7 +75,7 @@ func (a Access) admit(r *http.Request) error {
 // refuseForeignPages keeps web pages out. A browser runs as the owner, so no other rule would.
 func refuseForeignPages(r *http.Request) error {
 	// DNS rebinding needs a port; clients of the socket name any host.
-	if !peerOf(r).onSocket && !isLoopbackHost(r.Host) {
+	if !callerOf(r).onSocket && !isLoopbackHost(r.Host) {
 		return protocol.Errorf(protocol.Forbidden, "the Host %.100q is foreign: connect to 127.0.0.1 or localhost", r.Host)
 	}
 	for _, origin := range r.Header.Values("Origin") {

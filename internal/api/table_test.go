@@ -29,7 +29,7 @@ func TestASlowListenerKeepsTheNewestEvents(t *testing.T) {
 	frames, unsubscribe := hub.Subscribe()
 	defer unsubscribe()
 	for id := range int64(EventBacklog + 10) {
-		hub.Publish(protocol.LabelCreatedEvent(protocol.Label{ID: id}))
+		hub.Publish(protocol.LabelCreatedEvent(protocol.Label{LabelSpan: protocol.LabelSpan{ID: id}}))
 	}
 	if len(frames) != EventBacklog {
 		t.Errorf("%d events wait", len(frames))

@@ -120,6 +120,11 @@ func (a *app) withDaemon(run func(args []string) error) func(*cobra.Command, []s
 		if a.daemon, err = client.Connect(a.ctx, dir, a.port); err != nil {
 			return err
 		}
+		if a.daemon.Guessed {
+			if status, err := a.daemon.Status(a.ctx); err == nil && status.Value.Daemon.Home != dir.Dir {
+				fmt.Fprintln(a.Err, printable("note: using the daemon on the default port, whose data folder is "+status.Value.Daemon.Home))
+			}
+		}
 		return run(args)
 	}
 }

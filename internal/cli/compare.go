@@ -57,6 +57,7 @@ func (a *app) rangesToCompare(command *cobra.Command, flagsA, flagsB *rangeFlags
 	} else {
 		rangeB.Start = (rangeA.Start + rangeA.End) / 2
 		rangeA.End = rangeB.Start - 1
+		fmt.Fprintln(a.Err, "note: there is one session, so its halves are compared; recordings under two minutes apart are one session")
 	}
 	a.printRerun(command, flagsA.arguments(rangeA), flagsB.arguments(rangeB))
 	return rangeA, rangeB, nil

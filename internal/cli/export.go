@@ -40,7 +40,7 @@ output, or with --json into the reply's "data".`,
 		if params.Format == "" {
 			params.Format = formatOf(*path)
 		}
-		if *path != "-" {
+		if *path != "-" && *path != "/dev/stdout" {
 			return a.exportToFile(params, *path)
 		}
 		if a.json {

@@ -42,10 +42,15 @@ changes nothing. With --json, each file's reply is one line.`,
 // importFiles goes on after a file that is refused, and then fails.
 func (a *app) importFiles(paths []string, params protocol.ImportParams) error {
 	var firstErr error
+	var wouldStore []protocol.ImportReply
 	for _, path := range paths {
 		reply, err := a.importFile(path, params)
 		if err == nil && params.Start != nil {
 			params.Start = new(max(*params.Start, reply.Value.End) + fileSpacing)
+		}
+		if err == nil && params.DryRun && !reply.Value.AlreadyImported {
+			a.warnOfOverlap(reply.Value, wouldStore)
+			wouldStore = append(wouldStore, reply.Value)
 		}
 		if err != nil {
 			err = fmt.Errorf("cannot import %s: %w", path, err)
@@ -63,6 +68,16 @@ func (a *app) importFiles(paths []string, params protocol.ImportParams) error {
 		}
 	}
 	return firstErr
+}
+
+// warnOfOverlap says what the daemon cannot in a dry run, where it keeps none of the earlier files.
+func (a *app) warnOfOverlap(file protocol.ImportReply, earlier []protocol.ImportReply) {
+	for _, other := range earlier {
+		if file.Start < other.End && other.Start < file.End {
+			fmt.Fprintln(a.Err, printable(fmt.Sprintf("warning: %s overlaps %s in time, and only the first would be stored: see --start", other.Name, file.Name)))
+			return
+		}
+	}
 }
 
 func (a *app) importFile(path string, params protocol.ImportParams) (none client.Reply[protocol.ImportReply], err error) {

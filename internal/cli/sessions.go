@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"skill/internal/protocol"
@@ -28,6 +30,9 @@ func renderSessions(p *page, reply protocol.SessionsReply) {
 	}
 	p.row("#", "START", "LENGTH", "EPOCHS", "DEVICE")
 	for i, session := range reply.Sessions {
+		if session.Recordings > 1 {
+			session.DeviceName += fmt.Sprintf(" and %d more", session.Recordings-1)
+		}
 		p.row(i, localTime(session.Start), length(int64(session.End-session.Start)), session.Epochs, deviceName(session.DeviceName, session.Simulated))
 	}
 }

@@ -37,10 +37,10 @@ func parseTime(text string, now time.Time) (protocol.Seconds, error) {
 	if day, err := time.Parse("20060102", text); err == nil && day.Year() >= 1970 && day.Year() < 2200 {
 		return 0, fmt.Errorf("that looks like a date: write %s", day.Format(time.DateOnly))
 	}
-	seconds, ok := readTime(strings.ToLower(strings.Join(strings.Fields(text), " ")), now)
+	seconds, err := readTime(strings.ToLower(strings.Join(strings.Fields(text), " ")), now)
 	switch {
-	case !ok:
-		return 0, fmt.Errorf("that is not a time.\n%s", timeHelp)
+	case err != nil:
+		return 0, err
 	case seconds < 0:
 		return 0, errors.New("that is before 1970")
 	case seconds > float64(protocol.MaxSeconds):
@@ -49,27 +49,34 @@ func parseTime(text string, now time.Time) (protocol.Seconds, error) {
 	return protocol.Seconds(math.Floor(seconds)), nil
 }
 
-func readTime(text string, now time.Time) (seconds float64, ok bool) {
+var errNotATime = errors.New("that is not a time.\n" + timeHelp)
+
+func readTime(text string, now time.Time) (seconds float64, err error) {
 	if unixSeconds.MatchString(text) {
-		seconds, err := strconv.ParseFloat(text, 64)
-		return seconds, err == nil
+		return strconv.ParseFloat(text, 64)
 	}
 	if text == "now" {
-		return float64(now.Unix()), true
+		return float64(now.Unix()), nil
 	}
 	if amount, isAgo := strings.CutSuffix(text, " ago"); isAgo {
-		ago, ok := readAmount(amount)
-		return float64(now.Unix()) - ago, ok
+		if ago, ok := readAmount(amount); ok {
+			return float64(now.Unix()) - ago, nil
+		}
 	}
 	text = strings.NewReplacer(
 		"today", now.Format(time.DateOnly), "yesterday", now.AddDate(0, 0, -1).Format(time.DateOnly), "t", " ", "z", "Z",
 	).Replace(text)
 	for _, layout := range dateLayouts {
-		if parsed, err := time.ParseInLocation(layout, text, now.Location()); err == nil {
-			return float64(parsed.Unix()), true
+		parsed, err := time.ParseInLocation(layout, text, now.Location())
+		if err != nil {
+			continue
 		}
+		if written, _ := time.Parse(layout, text); layout != time.DateOnly && written.Format(time.TimeOnly) != parsed.Format(time.TimeOnly) {
+			return 0, errors.New("the clocks skipped that time here; give its UTC offset, as in 2026-03-08T02:30:00-05:00")
+		}
+		return float64(parsed.Unix()), nil
 	}
-	return 0, false
+	return 0, errNotATime
 }
 
 // readAmount reads "1h30m" or "2 days" as seconds.

@@ -41,6 +41,7 @@ func TestTimes(t *testing.T) {
 		"": "not a time", "soon": "not a time", " ago": "not a time", "5 ago": "not a time", "5ms ago": "not a time",
 		"2026-02-30": "not a time", "01/02/2026": "not a time", "-5": "not a time", "NaN": "not a time",
 		"1772402400000": "milliseconds", "99999 weeks ago": "before 1970", "20260301": "2026-03-01",
+		"2026-03-29 02:30": "clocks skipped",
 	} {
 		_, err := parseTime(text, now)
 		testkit.WantError(t, err, phrase)

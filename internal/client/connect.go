@@ -7,11 +7,13 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"net/netip"
 	"os"
 	"strconv"
 	"time"
 
 	"skill/internal/home"
+	"skill/internal/peer"
 	"skill/internal/protocol"
 )
 
@@ -19,6 +21,9 @@ const greetingTimeout = 10 * time.Second
 
 // Client talks to one daemon. It is safe for concurrent use.
 type Client struct {
+	// Guessed says that the daemon was found on the default port, and so may serve another folder.
+	Guessed bool
+
 	host  string
 	dial  func(ctx context.Context, network, address string) (net.Conn, error)
 	http  *http.Client
@@ -42,12 +47,23 @@ func Connect(ctx context.Context, dir home.Home, port int) (*Client, error) {
 		return client, socketErr
 	}
 	if !dir.Chosen {
-		client = onPort(protocol.DefaultPort)
-		if err := client.greet(ctx, dir); !isUnreachable(err) {
+		if client, err := guessPort(ctx, dir, protocol.DefaultPort); !isUnreachable(err) {
 			return client, err
 		}
 	}
 	return nil, explainAbsence(dir, socketErr)
+}
+
+// guessPort tries a port that the user did not name. Any local user could be
+// listening there, so it gets no token and no EEG unless it is known to be ours.
+func guessPort(ctx context.Context, dir home.Home, port uint16) (*Client, error) {
+	address := netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), port)
+	if !peer.OwnedByThisUser(address, netip.AddrPortFrom(netip.IPv4Unspecified(), 0)) {
+		return nil, errors.New("nothing of this user's is known to listen there")
+	}
+	client := onPort(int(port))
+	client.Guessed = true
+	return client, client.greet(ctx, dir)
 }
 
 func onPort(port int) *Client {

@@ -43,14 +43,7 @@ var (
 // Locate places a channel by its name. It accepts any letter case, an "EEG"
 // prefix, padding dots and a reference: "EEG Fp1-Ref" and "C3:A2" are Fp1 and C3.
 func Locate(name string) Electrode {
-	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return strings.ContainsRune(" -_:./()", r) })
-	if len(words) > 1 && words[0] == "eeg" {
-		words = words[1:]
-	}
-	if len(words) == 0 {
-		return Electrode{Name: name}
-	}
-	position := words[0]
+	position := positionIn(name)
 	if current, ok := olderNames[position]; ok {
 		position = current
 	}
@@ -61,6 +54,18 @@ func Locate(name string) Electrode {
 	number, _ := strconv.Atoi(parts[2]) // "z" gives 0, the midline
 	x, y := project(rowFromFront[parts[1]], number)
 	return Electrode{Name: name, Placed: true, X: x, Y: y}
+}
+
+// positionIn gives the word of a channel's name that would say where it is, in lower case.
+func positionIn(name string) string {
+	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return strings.ContainsRune(" -_:./()", r) })
+	if len(words) > 1 && words[0] == "eeg" {
+		return words[1]
+	}
+	if len(words) == 0 {
+		return ""
+	}
+	return words[0]
 }
 
 // project walks along a row from the midline to the outer ring, on which the rows end 18° apart.

@@ -2,6 +2,7 @@ package eeg
 
 import (
 	"math"
+	"regexp"
 	"slices"
 )
 
@@ -33,14 +34,33 @@ type Montage struct {
 // NewMontage places channels by their names.
 func NewMontage(channels []string) Montage {
 	var m Montage
+	banked := numberedByBank(channels)
 	for _, name := range channels {
-		m.Electrodes = append(m.Electrodes, Locate(name))
+		electrode := Locate(name)
+		if banked && bankName.MatchString(positionIn(name)) {
+			electrode = Electrode{Name: name}
+		}
+		m.Electrodes = append(m.Electrodes, electrode)
 	}
 	m.fillSlots()
 	m.findPairs()
 	m.FrontalPair = m.nearestPair(Locate("AF7"), Electrode.Frontal)
 	m.LateralPair = m.nearestPair(Locate("TP9"), Electrode.Left)
 	return m
+}
+
+var bankName = regexp.MustCompile(`^[a-h]\d+$`)
+
+// numberedByBank knows caps whose channels run A1-A32, B1-B32 and so on, where C3 is no scalp position.
+func numberedByBank(channels []string) bool {
+	const enough = 3 // E1 and E2 alone are eye electrodes
+	nowhere := 0
+	for _, name := range channels {
+		if bankName.MatchString(positionIn(name)) && !Locate(name).Placed {
+			nowhere++
+		}
+	}
+	return nowhere >= enough
 }
 
 // fillSlots matches the closest slot and electrode first, and gives what is

@@ -33,6 +33,8 @@ func TestPairs(t *testing.T) {
 		{"Fp1,Fp2", &Pair{0, 1}, &Pair{0, 1}},
 		{"C3,C4,Fz", nil, &Pair{0, 1}},
 		{"F3,F8,ch3,ch4", nil, nil},
+		{"A1,A2,A3,A4,A5,C3,C4,F3,F4", nil, nil},
+		{"A1,A2,E1,E2,F3,F4", &Pair{4, 5}, &Pair{0, 1}},
 	} {
 		m := NewMontage(strings.Split(c.channels, ","))
 		if !reflect.DeepEqual(m.FrontalPair, c.frontal) || !reflect.DeepEqual(m.LateralPair, c.lateral) {

@@ -86,9 +86,20 @@ func (x *Index) Current(ctx context.Context) (*hnsw.Index, error) {
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
+	for {
+		// Storage leaves a damaged day out once a read has found it.
+		err := x.update(ctx)
+		if !errors.Is(err, storage.ErrDamaged) {
+			return x.graph, err
+		}
+		x.log.Warn("a day is left out of the search index", "reason", err)
+	}
+}
+
+func (x *Index) update(ctx context.Context) error {
 	if x.graph == nil {
 		if err := x.load(ctx); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	x.mu.Lock()
@@ -96,13 +107,13 @@ func (x *Index) Current(ctx context.Context) (*hnsw.Index, error) {
 	x.mu.Unlock()
 	for _, span := range spans {
 		if err := x.embeddings(ctx, span, x.add); err != nil {
-			return nil, err
+			return err
 		}
 		x.mu.Lock()
 		x.pending = x.pending[1:]
 		x.mu.Unlock()
 	}
-	return x.graph, nil
+	return nil
 }
 
 func (x *Index) embeddings(ctx context.Context, span storage.Span, visit func(storage.Key, []float32)) error {

@@ -82,3 +82,13 @@ func TestOnlyTheCurrentEncoderIsIndexed(t *testing.T) {
 		t.Errorf("found %v", got)
 	}
 }
+
+func TestAMissingDayDoesNotStopTheOthers(t *testing.T) {
+	dir := t.TempDir()
+	archive := archivekit.Open(t, dir)
+	archivekit.Store(t, archive, archivekit.Epoch(10, 0, nil), archivekit.Epoch(90000, 1, nil))
+	testkit.Check(t, os.Remove(filepath.Join(dir, "embeddings", "19700101.sqlite")))
+	if got, log := session(t, archive, filepath.Join(dir, "index")); !slices.Equal(got, []int64{90000}) || !strings.Contains(log, "19700101") {
+		t.Errorf("found %v, and logged %q", got, log)
+	}
+}

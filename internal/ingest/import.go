@@ -53,11 +53,15 @@ func (g *Ingester) Import(ctx context.Context, params protocol.ImportParams, fil
 		Samples: counts.samples, Markers: counts.markers, Range: rangeOf(candidate), Epochs: counts.epochs, DryRun: params.DryRun,
 		Warnings: append(append(startWarnings, reader.Warnings()...), counts.warnings(candidate)...),
 	}
-	admit := func() error { return g.admit(candidate, params.Start != nil, &reply) }
-	if params.DryRun {
-		err = admit()
+	admit := func(overlapped *storage.Recording) error {
+		return cmp.Or(g.admit(candidate, params.Start != nil, &reply), refuseOverlap(candidate, overlapped))
+	}
+	if !params.DryRun {
+		err = g.commit(ctx, staged, candidate, admit)
+	} else if overlapped, flushErr := staged.Overlapped(); flushErr != nil {
+		err = flushErr
 	} else {
-		err = g.commit(staged, candidate, admit)
+		err = admit(overlapped)
 	}
 	if errors.Is(err, errAlreadyImported) {
 		return reply, nil
@@ -65,7 +69,7 @@ func (g *Ingester) Import(ctx context.Context, params protocol.ImportParams, fil
 	return reply, err
 }
 
-// admit decides whether a file may be stored, and tells the reply of any copy that the archive has.
+// admit refuses a file that is too late or already stored, and tells the reply of any copy that the archive has.
 func (g *Ingester) admit(candidate storage.Recording, placed bool, reply *protocol.ImportReply) error {
 	if reply.End > protocol.MaxSeconds {
 		return protocol.Errorf(protocol.BadFile, "it would end after the year 9999: give its time with --start")
@@ -78,12 +82,26 @@ func (g *Ingester) admit(candidate storage.Recording, placed bool, reply *protoc
 		if !placed || stored.Span().Overlaps(candidate.Span()) {
 			reply.AlreadyImported, reply.Range = true, rangeOf(stored)
 			reply.Warnings = []string{fmt.Sprintf("this file is already imported, at %s; nothing changed", reply.Start)}
+			if held := g.epochsOf(stored.ID); held < reply.Epochs {
+				reply.Warnings = append(reply.Warnings, fmt.Sprintf(
+					"the archive holds only %d of its %d epochs, as when a day file is lost: --start can store it again at another time", held, reply.Epochs))
+				reply.Epochs = held
+			}
 			return errAlreadyImported
 		}
 		elsewhere = []string{fmt.Sprintf("this file is also stored at %s; --start made a second copy", rangeOf(stored).Start)}
 	}
 	reply.Warnings = append(reply.Warnings, elsewhere...)
-	return g.refuseOverlap(candidate)
+	return nil
+}
+
+func (g *Ingester) epochsOf(recording storage.RecordingID) (epochs int) {
+	for _, run := range g.Archive.Runs() {
+		if run.Recording == recording {
+			epochs += run.Epochs
+		}
+	}
+	return epochs
 }
 
 // chooseStart sets the recording's start, and says what it had to assume.
@@ -123,6 +141,8 @@ func (t tally) warnings(stored storage.Recording) []string {
 		float64(t.lostSamples)/stored.Streams[eeg.EEG].Rate, t.gaps)
 	note(t.epochs == 0, "it holds no 5 s of unbroken EEG, so there is nothing to measure")
 	note(t.noContact > 0, "%d of %d epochs have no good electrode (flat, railed or noisy), and so no EEG metrics", t.noContact, t.epochs)
+	note(t.epochs > 0 && t.withPulse == 0 && stored.Streams[eeg.PPG].Present(),
+		"no clean pulse was found in its PPG, which needs at least 25 Hz, so there are no heart metrics")
 	note(stored.End.After(time.Now()), "it ends in the future (%s), where live recording may overlap it", rangeOf(stored).End)
 	return warnings
 }

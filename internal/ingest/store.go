@@ -21,6 +21,7 @@ type tally struct {
 	markers      int
 	epochs       int
 	noContact    int // epochs without a good electrode
+	withPulse    int
 	gaps         int
 	lostSamples  int64
 	sinceFlushed int
@@ -72,6 +73,9 @@ func (t *tally) addEpoch(epoch eeg.Epoch) {
 	if good, _ := epoch.Metrics.Get(catalog.GoodChannels); good == 0 {
 		t.noContact++
 	}
+	if _, measured := epoch.Metrics.Get(catalog.HR); measured {
+		t.withPulse++
+	}
 }
 
 func (t *tally) addGap(gap eeg.Gap) {
@@ -89,11 +93,11 @@ func (g *Ingester) Store(ctx context.Context, recording eeg.Recording, next func
 	}
 	defer g.discard(staged)
 	described := staged.Describe("", "")
-	return g.commit(staged, described, func() error { return g.refuseOverlap(described) })
+	return g.commit(ctx, staged, described, func(overlapped *storage.Recording) error { return refuseOverlap(described, overlapped) })
 }
 
-func (g *Ingester) commit(staged *storage.Staged, recording storage.Recording, admit func() error) error {
-	err := staged.Commit(admit)
+func (g *Ingester) commit(ctx context.Context, staged *storage.Staged, recording storage.Recording, admit func(*storage.Recording) error) error {
+	err := staged.Commit(ctx, admit)
 	if err == nil {
 		g.Stored(recording.Span())
 	}
@@ -106,15 +110,13 @@ func (g *Ingester) discard(staged *storage.Staged) {
 	}
 }
 
-func (g *Ingester) refuseOverlap(recording storage.Recording) error {
-	for _, stored := range g.Archive.Recordings() {
-		if stored.Span().Overlaps(recording.Span()) {
-			mine, theirs := rangeOf(recording), rangeOf(stored)
-			return protocol.Errorf(protocol.Overlap, "its EEG (%s to %s) overlaps the stored recording %q (%s to %s): place it at another time with --start",
-				mine.Start, mine.End, stored.Device.Name, theirs.Start, theirs.End)
-		}
+func refuseOverlap(recording storage.Recording, overlapped *storage.Recording) error {
+	if overlapped == nil {
+		return nil
 	}
-	return nil
+	mine, theirs := rangeOf(recording), rangeOf(*overlapped)
+	return protocol.Errorf(protocol.Overlap, "its EEG (%s to %s) overlaps the stored recording %q (%s to %s): place it at another time with --start",
+		mine.Start, mine.End, overlapped.Device.Name, theirs.Start, theirs.End)
 }
 
 // rangeOf gives the whole seconds around a recording.

@@ -113,10 +113,10 @@ func reply(label storage.Label, err error) (protocol.LabelReply, error) {
 
 func describe(l storage.Label) protocol.Label {
 	start, end := protocol.Seconds(l.Start), protocol.Seconds(l.End)
-	return protocol.Label{
-		ID: l.ID, Text: l.Text, Context: l.Context, Start: start, End: end, CreatedAt: protocol.Seconds(l.CreatedAt),
+	return protocol.Label{Context: l.Context, CreatedAt: protocol.Seconds(l.CreatedAt), LabelSpan: protocol.LabelSpan{
+		ID: l.ID, Text: l.Text, Start: start, End: end,
 		EEGStart: max(0, start-reachSeconds), EEGEnd: min(protocol.MaxSeconds, end+reachSeconds),
-	}
+	}}
 }
 
 func describeAll(stored []storage.Label) []protocol.Label {

@@ -2,15 +2,20 @@ package protocol
 
 // Label is a person's words about a stretch of time.
 type Label struct {
-	ID      int64   `json:"id"`
-	Text    string  `json:"text"`
-	Context string  `json:"context"`
-	Start   Seconds `json:"label_start"`
-	End     Seconds `json:"label_end"`
-	// EEGStart and EEGEnd are the stretch widened by 30 s on each side.
-	EEGStart  Seconds `json:"eeg_start"`
-	EEGEnd    Seconds `json:"eeg_end"`
+	LabelSpan
+	Context   string  `json:"context"`
 	CreatedAt Seconds `json:"created_at"`
+}
+
+// LabelSpan is the part of a label that a search repeats.
+type LabelSpan struct {
+	ID    int64   `json:"id"`
+	Text  string  `json:"text"`
+	Start Seconds `json:"label_start"`
+	End   Seconds `json:"label_end"`
+	// EEGStart and EEGEnd are the stretch widened by 30 s on each side.
+	EEGStart Seconds `json:"eeg_start"`
+	EEGEnd   Seconds `json:"eeg_end"`
 }
 
 // LabelParams makes a label.

@@ -46,14 +46,14 @@ type QueryResult struct {
 type Neighbor struct {
 	ID int64 `json:"hnsw_id"`
 	Moment
-	Distance   float64 `json:"distance"`
-	Date       string  `json:"date"`
-	DeviceID   string  `json:"device_id"`
-	DeviceName string  `json:"device_name"`
-	Simulated  bool    `json:"simulated"`
-	Labels     []Label `json:"labels"`
-	// Metrics holds the headline metrics only.
-	Metrics Metrics `json:"metrics"`
+	Distance   float64     `json:"distance"`
+	Date       string      `json:"date"`
+	DeviceID   string      `json:"device_id"`
+	DeviceName string      `json:"device_name"`
+	Simulated  bool        `json:"simulated"`
+	Labels     []LabelSpan `json:"labels"`
+	// Metrics holds the headline metrics only, and is left out of very large replies.
+	Metrics Metrics `json:"metrics,omitempty"`
 }
 
 // SearchAnalysis sums up all the neighbours.

@@ -4,8 +4,10 @@ package protocol
 type Session struct {
 	Day string `json:"day"`
 	Range
-	Epochs     int    `json:"n_epochs"`
+	Epochs int `json:"n_epochs"`
+	// DeviceName is that of the first of its Recordings.
 	DeviceName string `json:"device_name"`
+	Recordings int    `json:"n_recordings"`
 	// Simulated says that some of its signal is.
 	Simulated bool `json:"simulated"`
 }

@@ -123,6 +123,8 @@ type History struct {
 	LongestSessionMin float64               `json:"longest_session_min"`
 	AverageSessionMin float64               `json:"avg_session_min"`
 	TodayVsAverage    map[string]DailyDelta `json:"today_vs_avg"`
+	// Simulated says that some of the archive's signal is.
+	Simulated bool `json:"simulated"`
 }
 
 // DailyDelta sets today's mean beside that of the seven days before.

@@ -5,20 +5,17 @@ package storage
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"sync"
-	"time"
 )
 
 const (
 	dayFolder     = "embeddings"
 	stagingFolder = "staging"
 	daySuffix     = ".sqlite"
-	damagedMark   = ".damaged-"
 )
 
 // Archive is one person's stored data. It is safe for concurrent use, by one
@@ -27,9 +24,10 @@ type Archive struct {
 	dir       string
 	labels    *sql.DB
 	inventory inventory
-	warnings  []string
-	// writing lets one change to the day files happen at a time.
+	// writing lets one change to the day files happen at a time. No change holds it for long.
 	writing sync.Mutex
+	// committing lets one staged recording be admitted and copied at a time.
+	committing sync.Mutex
 }
 
 // Open opens or creates the archive in a folder, upgrades older files, and
@@ -48,7 +46,10 @@ func Open(dir string) (*Archive, error) {
 		return nil, err
 	}
 	var err error
-	if a.labels, err = labelFormat.open(filepath.Join(dir, "labels.sqlite")); err != nil {
+	if a.labels, err = labelFormat.open(filepath.Join(dir, "labels.sqlite")); isDamaged(err) {
+		// Nothing could rebuild labels, so what becomes of the file is the user's choice.
+		return nil, fmt.Errorf("%w: restore it from a backup, or move it away to start without labels", err)
+	} else if err != nil {
 		return nil, err
 	}
 	return a, nil
@@ -56,9 +57,6 @@ func Open(dir string) (*Archive, error) {
 
 // Close releases the archive. Writers and imports must have ended.
 func (a *Archive) Close() error { return a.labels.Close() }
-
-// Warnings names the day files that are set aside as damaged.
-func (a *Archive) Warnings() []string { return a.warnings }
 
 func (a *Archive) dayPath(day Day) string {
 	return filepath.Join(a.dir, dayFolder, day.String()+daySuffix)
@@ -72,7 +70,7 @@ func (a *Archive) loadDays() error {
 	for _, entry := range entries {
 		name, isDatabase := strings.CutSuffix(entry.Name(), daySuffix)
 		if isDatabase && strings.Contains(name, damagedMark) {
-			a.warnDamaged(entry.Name())
+			a.inventory.warnDamaged(filepath.Join(a.dir, dayFolder, entry.Name()))
 		}
 		day, isDay := parseDay(name)
 		if !isDatabase || !isDay {
@@ -114,23 +112,6 @@ func (a *Archive) loadDay(day Day) error {
 	return nil
 }
 
-// setAside renames a damaged day file, so that it neither stops the others nor is written over.
-func (a *Archive) setAside(day Day) error {
-	name := fmt.Sprintf("%s%s%d%s", day, damagedMark, time.Now().Unix(), daySuffix)
-	targets := databaseFiles(filepath.Join(a.dir, dayFolder, name))
-	for i, file := range databaseFiles(a.dayPath(day)) {
-		if err := os.Rename(file, targets[i]); err != nil && !errors.Is(err, os.ErrNotExist) {
-			return err
-		}
-	}
-	a.warnDamaged(name)
-	return nil
-}
-
-func (a *Archive) warnDamaged(name string) {
-	a.warnings = append(a.warnings, filepath.Join(a.dir, dayFolder, name)+" is damaged, and its day is left out of every answer")
-}
-
 // readDays calls read on each day file that the span touches, oldest first.
 // A connection lasts one call, so that years of files cost no memory.
 func (a *Archive) readDays(span Span, read func(*sql.DB) error) error {
@@ -148,8 +129,5 @@ func (a *Archive) readDay(day Day, read func(*sql.DB) error) error {
 		return err
 	}
 	defer db.Close()
-	if err = read(db); isDamaged(err) {
-		return inFile(a.dayPath(day), err)
-	}
-	return err
+	return a.noteDamage(day, read(db))
 }

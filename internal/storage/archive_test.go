@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"database/sql"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -271,5 +272,85 @@ func TestLabelIDsAreNeverReused(t *testing.T) {
 	}
 	if second, err := archive.AddLabel(ctx, storage.Label{Text: "three"}); err != nil || second.ID == first.ID {
 		t.Errorf("the next label is %+v (%v)", second, err)
+	}
+}
+
+// ruinTable overwrites a table's root page, which start-up does not read.
+func ruinTable(t *testing.T, path, table string) {
+	t.Helper()
+	db, err := sql.Open("sqlite", path)
+	testkit.Check(t, err)
+	var page, size int64
+	testkit.Check(t, db.QueryRow("SELECT rootpage, page_size FROM sqlite_schema, pragma_page_size WHERE name = ?", table).Scan(&page, &size))
+	testkit.Check(t, db.Close())
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	testkit.Check(t, err)
+	_, err = file.WriteAt(make([]byte, size), (page-1)*size)
+	testkit.Check(t, errors.Join(err, file.Close()))
+}
+
+func TestRecordingGoesOnInAFreshFileWhenTodaysIsDamagedOrRemoved(t *testing.T) {
+	dir := t.TempDir()
+	path := filepath.Join(dir, "embeddings", "20260302.sqlite")
+	archivekit.Store(t, archivekit.Open(t, dir), archivekit.Epoch(midnight, 0, nil))
+	ruinTable(t, path, "raw")
+	archive := archivekit.Open(t, dir)
+	writer := archive.Record(archivekit.Recording(midnight+100), true)
+	defer writer.Close()
+	for i := range int64(2) {
+		writer.AddBlock(ramp(500*i, 500))
+		writer.AddEpoch(archivekit.Epoch(midnight+100+5*i, 0, nil))
+		_, err := writer.Flush()
+		testkit.Check(t, err)
+		if got := readEpochs(t, archive, storage.Always); len(got) != 1 || got[0].Time.Unix() != midnight+100+5*i || len(archive.Warnings()) != int(i)+1 {
+			t.Errorf("step %d: %d epochs, warnings %q", i, len(got), archive.Warnings())
+		}
+		testkit.Check(t, os.Remove(path))
+	}
+}
+
+func TestADayThatAQueryFindsDamagedIsLeftOutAfterwards(t *testing.T) {
+	dir := t.TempDir()
+	archivekit.Store(t, archivekit.Open(t, dir), archivekit.Epoch(midnight-5, 0, nil), archivekit.Epoch(midnight, 0, nil))
+	ruinTable(t, filepath.Join(dir, "embeddings", "20260301.sqlite"), "epochs")
+	archive := archivekit.Open(t, dir)
+	err := archive.Epochs(t.Context(), storage.Always, everything, func(*storage.Epoch) error { return nil })
+	testkit.WantError(t, err, "20260301.sqlite is damaged")
+	if got := readEpochs(t, archive, storage.Always); len(got) != 1 || len(archive.Runs()) != 1 || len(archive.Warnings()) != 1 {
+		t.Errorf("%d epochs, warnings %q", len(got), archive.Warnings())
+	}
+}
+
+func TestAClockThatStepsBackHidesNothing(t *testing.T) {
+	archive := archivekit.Open(t, t.TempDir())
+	writer := archive.Record(archivekit.Recording(midnight-10), true)
+	defer writer.Close()
+	writer.AddMarker(eeg.Marker{Sample: 1003, Text: "ahead of its samples, and of midnight"})
+	late := ramp(2300, 1700)
+	late.Skew = -time.Hour
+	writer.AddBlock(ramp(0, 2300))
+	writer.AddBlock(late)
+	_, err := writer.Flush()
+	testkit.Check(t, err)
+	var rows []string
+	testkit.Check(t, archive.Raw(t.Context(), archive.Recordings()[0].ID, eeg.EEG, func(block eeg.Block) error {
+		rows = append(rows, fmt.Sprint(block.First, block.Skew))
+		return nil
+	}))
+	markers, _ := archive.Markers(t.Context(), storage.Seconds(midnight, midnight))
+	if !slices.Equal(rows, []string{"0 0s", "1000 0s", "2000 0s", "2300 -1h0m0s", "3000 -1h0m0s"}) || len(markers) != 1 {
+		t.Errorf("rows %q, %d markers", rows, len(markers))
+	}
+}
+
+func TestLongRangesAreReadWholeInPages(t *testing.T) {
+	archive := archivekit.Open(t, t.TempDir())
+	var epochs []eeg.Epoch
+	for i := range int64(1024) {
+		epochs = append(epochs, archivekit.Epoch(midnight+5*i, 0, nil))
+	}
+	archivekit.Store(t, archive, epochs...)
+	if got := readEpochs(t, archive, storage.Always); !slices.EqualFunc(got, epochs, func(a storage.Epoch, b eeg.Epoch) bool { return a.Time.Equal(b.Time) }) {
+		t.Errorf("%d epochs", len(got))
 	}
 }

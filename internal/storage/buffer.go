@@ -67,7 +67,9 @@ func (b *Buffer) AddBlock(block eeg.Block) {
 	defer b.mu.Unlock()
 	if block.Stream == eeg.EEG && block.Len() > 0 {
 		b.skew = block.Skew
-		b.recording.End = b.recording.SampleTime(eeg.EEG, block.End()).Add(block.Skew)
+		if end := b.recording.SampleTime(eeg.EEG, block.End()).Add(block.Skew); end.After(b.recording.End) {
+			b.recording.End = end
+		}
 	}
 	if chunker := b.chunkers[block.Stream]; chunker != nil {
 		chunker.add(block, b.addChunk)
@@ -75,8 +77,7 @@ func (b *Buffer) AddBlock(block eeg.Block) {
 }
 
 func (b *Buffer) addChunk(chunk eeg.Block) {
-	batch := b.batchOf(DayOf(blockTime(b.recording.Recording, chunk).UnixMilli()))
-	batch.addChunk(chunk)
+	b.batchOf(DayOf(chunkKey(b.recording.Recording, chunk))).addChunk(chunk)
 }
 
 // addChunk replaces an earlier snapshot of the same chunk.
@@ -130,14 +131,16 @@ func (b *Buffer) drain(write func(Day, Recording, *batch) error) error {
 	b.batches = map[Day]*batch{}
 	b.mu.Unlock()
 
+	var failure error
 	for _, day := range slices.Sorted(maps.Keys(taken)) {
 		if err := write(day, recording, taken[day]); err != nil {
-			b.restore(taken)
-			return err
+			failure = err
+		} else {
+			delete(taken, day)
 		}
-		delete(taken, day)
 	}
-	return nil
+	b.restore(taken)
+	return failure
 }
 
 // restore puts unwritten batches back, ahead of what came in meanwhile.
@@ -154,7 +157,9 @@ func (b *Buffer) restore(unwritten map[Day]*batch) {
 		}
 		b.batches[day] = older
 	}
-	b.dropOldestRaw()
+	if len(unwritten) > 0 {
+		b.dropOldestRaw()
+	}
 }
 
 func (b *Buffer) dropOldestRaw() {

@@ -30,10 +30,27 @@ type Fields struct {
 	Channels  bool
 }
 
+// pageEpochs are read at a time. A slow visitor then holds no transaction open, which would let the WAL grow.
+const pageEpochs = 512
+
 // Epochs visits the epochs of a span, oldest first. The Epoch is reused, but what it points to is not.
 func (a *Archive) Epochs(ctx context.Context, span Span, fields Fields, visit func(*Epoch) error) error {
+	var page []Epoch
+	collect := func(epoch *Epoch) error {
+		page = append(page, *epoch)
+		return nil
+	}
 	return a.readDays(span, func(db *sql.DB) error {
-		return scanEpochs(ctx, db, fields, visit, "time_ms BETWEEN ? AND ?", span.First, span.Last)
+		for first := span.First; ; first = page[pageEpochs-1].Key + 1 {
+			page = page[:0]
+			err := scanEpochs(ctx, db, fields, collect, "time_ms BETWEEN ? AND ? ORDER BY time_ms LIMIT ?", first, span.Last, pageEpochs)
+			for i := 0; i < len(page) && err == nil; i++ {
+				err = visit(&page[i])
+			}
+			if err != nil || len(page) < pageEpochs {
+				return err
+			}
+		}
 	})
 }
 
@@ -49,7 +66,7 @@ func (a *Archive) EpochsAt(ctx context.Context, keys []Key, fields Fields, visit
 			return err
 		}
 		err = a.readDays(day.Span(), func(db *sql.DB) error {
-			return scanEpochs(ctx, db, fields, visit, "time_ms IN (SELECT value FROM json_each(?))", string(list))
+			return scanEpochs(ctx, db, fields, visit, "time_ms IN (SELECT value FROM json_each(?)) ORDER BY time_ms", string(list))
 		})
 		if err != nil {
 			return err
@@ -72,7 +89,7 @@ func scanEpochs(ctx context.Context, db *sql.DB, fields Fields, visit func(*Epoc
 	for _, id := range fields.Metrics {
 		columns, targets = append(columns, id.String()), append(targets, metricScanner{&epoch.Metrics, id})
 	}
-	query := "SELECT " + strings.Join(columns, ",") + " FROM epochs WHERE " + where + " ORDER BY time_ms"
+	query := "SELECT " + strings.Join(columns, ",") + " FROM epochs WHERE " + where
 	return eachRow(ctx, db, func(rows *sql.Rows) error {
 		if err := rows.Scan(targets...); err != nil {
 			return err

@@ -7,11 +7,19 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
+	"strings"
 
 	"skill/internal/atomicfile"
 )
 
-const intentSuffix = ".intent.json"
+const (
+	stagingPrefix = "import-"
+	intentSuffix  = ".intent.json"
+)
+
+// stagingName matches a staging database, an intent, and an intent that was being written.
+var stagingName = regexp.MustCompile(`^\.?import-\d+\.(sqlite|intent\.json(\.\d+\.partial)?)$`)
 
 // intent is on disk while a recording is copied into several day files, which
 // SQLite cannot commit together. If it is found at start, the copy is undone.
@@ -30,7 +38,7 @@ func (a *Archive) atomically(recording RecordingID, days []Day, write func() err
 	if err != nil {
 		return err
 	}
-	path := filepath.Join(a.dir, stagingFolder, fmt.Sprint(recording, intentSuffix))
+	path := filepath.Join(a.dir, stagingFolder, fmt.Sprint(stagingPrefix, recording, intentSuffix))
 	if err := atomicfile.WriteBytes(path, text); err != nil {
 		return err
 	}
@@ -53,8 +61,11 @@ func (a *Archive) undoInterruptedImports() error {
 		return err
 	}
 	for _, entry := range entries {
+		if !stagingName.MatchString(entry.Name()) {
+			continue // the user may have named a folder that was already in use
+		}
 		path := filepath.Join(folder, entry.Name())
-		if isIntent, _ := filepath.Match("[0-9]*"+intentSuffix, entry.Name()); isIntent {
+		if strings.HasSuffix(path, intentSuffix) {
 			if err := a.undoFile(path); err != nil {
 				return inFile(path, err)
 			}
@@ -82,6 +93,8 @@ func (a *Archive) undoFile(path string) error {
 }
 
 func (a *Archive) undo(plan intent) error {
+	a.writing.Lock()
+	defer a.writing.Unlock()
 	for _, day := range plan.Days {
 		path := a.dayPath(day)
 		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {

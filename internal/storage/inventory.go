@@ -42,10 +42,12 @@ type inventory struct {
 	mu         sync.RWMutex
 	recordings map[RecordingID]Recording
 	days       map[Day][]Run
+	damaged    map[Day]bool
+	warnings   []string
 }
 
 func newInventory() inventory {
-	return inventory{recordings: map[RecordingID]Recording{}, days: map[Day][]Run{}}
+	return inventory{recordings: map[RecordingID]Recording{}, days: map[Day][]Run{}, damaged: map[Day]bool{}}
 }
 
 func (v *inventory) addDay(day Day, recordings []Recording, runs []Run) {

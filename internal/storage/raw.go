@@ -14,6 +14,9 @@ import (
 // chunkSeconds is the signal in one row of raw samples.
 const chunkSeconds = 10
 
+// maxSkewInChunk is how far the clock correction may move before a new row records it.
+const maxSkewInChunk = 5 * time.Millisecond
+
 // chunker cuts a stream at multiples of chunkSeconds, wherever its blocks begin and end.
 type chunker struct {
 	length int64
@@ -28,7 +31,7 @@ func newChunker(layout eeg.Layout) *chunker {
 // add takes a block in, and passes on each chunk that it completes.
 func (c *chunker) add(block eeg.Block, emit func(eeg.Block)) {
 	for from := block.First; from < block.End(); from = c.open.End() {
-		if c.open.Len() == 0 || from/c.length != c.open.First/c.length {
+		if c.open.Len() == 0 || from/c.length != c.open.First/c.length || (block.Skew-c.open.Skew).Abs() > maxSkewInChunk {
 			if c.open.Len() > c.saved {
 				emit(c.open)
 			}
@@ -54,20 +57,21 @@ func (c *chunker) snapshot(emit func(eeg.Block)) {
 	}
 }
 
-func blockTime(recording eeg.Recording, block eeg.Block) time.Time {
-	return recording.SampleTime(block.Stream, block.First).Add(block.Skew)
+// chunkKey leaves the skew out, so that chunks are filed in their order even if the clock steps back.
+func chunkKey(recording eeg.Recording, chunk eeg.Block) Key {
+	return recording.SampleTime(chunk.Stream, chunk.First).UnixMilli()
 }
 
 func insertChunk(tx *sql.Tx, recording Recording, chunk eeg.Block) error {
-	_, err := tx.Exec(rawTable.insert("INSERT OR REPLACE"), blockTime(recording.Recording, chunk).UnixMilli(), recording.ID,
+	_, err := tx.Exec(rawTable.insert("INSERT OR REPLACE"), chunkKey(recording.Recording, chunk), recording.ID,
 		chunk.Stream.String(), chunk.First, chunk.Skew.Microseconds(), chunk.Len(), rawcodec.Name, rawcodec.Encode(chunk.Samples))
 	return err
 }
 
-// Raw visits a recording's stored samples of one stream, in order, exactly as they were delivered.
+// Raw visits a recording's stored samples of one stream, in order and bit for bit.
 func (a *Archive) Raw(ctx context.Context, id RecordingID, stream eeg.Stream, visit func(eeg.Block) error) error {
 	span := a.Recording(id).Span()
-	span.Last += dayMillis // the other streams may outlast the EEG
+	span.Last += dayMillis // nominal time, or another stream, may outlast the EEG
 	return a.readDays(span, func(db *sql.DB) error {
 		return eachRow(ctx, db, func(rows *sql.Rows) error {
 			block := eeg.Block{Stream: stream}

@@ -1,6 +1,8 @@
 package storage
 
 import (
+	"cmp"
+	"context"
 	"database/sql"
 	"errors"
 	"fmt"
@@ -26,7 +28,7 @@ type Staged struct {
 // Stage begins a recording that is stored whole or not at all. The caller must Discard it in the end.
 func (a *Archive) Stage(recording eeg.Recording, keepRaw bool) (*Staged, error) {
 	s := &Staged{Buffer: newBuffer(recording, keepRaw), archive: a, keys: map[Day][]Key{}}
-	s.path = filepath.Join(a.dir, stagingFolder, fmt.Sprint(s.recording.ID, daySuffix))
+	s.path = filepath.Join(a.dir, stagingFolder, fmt.Sprint(stagingPrefix, s.recording.ID, daySuffix))
 	var err error
 	if s.db, err = connect(s.path, throwaway); err != nil {
 		return nil, err
@@ -59,22 +61,24 @@ func (s *Staged) Describe(format, sha256 string) Recording {
 	return s.recording
 }
 
-// Commit moves the recording into the day files, unless admit refuses it.
-// Nothing else is written between admit's look at the archive and the move.
-func (s *Staged) Commit(admit func() error) error {
-	s.batchAt(s.recording.Start) // a recording without rows is stored too
-	if err := s.Flush(); err != nil {
-		return err
+// Commit moves the recording into the day files, unless admit refuses it. admit
+// is given the stored recording whose EEG it overlaps, or nil; no other Commit
+// comes between that and the move.
+func (s *Staged) Commit(ctx context.Context, admit func(overlapped *Recording) error) error {
+	s.archive.committing.Lock()
+	defer s.archive.committing.Unlock()
+	overlapped, err := s.Overlapped()
+	if err == nil {
+		err = admit(overlapped)
 	}
-	s.archive.writing.Lock()
-	defer s.archive.writing.Unlock()
-	if err := admit(); err != nil {
+	if err != nil {
 		return err
 	}
 	days := slices.Sorted(maps.Keys(s.keys))
-	err := s.archive.atomically(s.recording.ID, days, func() error {
-		for i := range days {
-			if err := s.copyDay(days, i); err != nil {
+	err = s.archive.atomically(s.recording.ID, days, func() error {
+		for i, day := range days {
+			// A client that has given up must not find the recording stored.
+			if err := cmp.Or(s.copyDay(day, shareOf(days, i)), ctx.Err()); err != nil {
 				return err
 			}
 		}
@@ -89,9 +93,24 @@ func (s *Staged) Commit(admit func() error) error {
 	return nil
 }
 
-// copyDay copies the rows of days[i]. Each row goes to exactly one of the days:
-// one whose own day has no file goes to the nearest earlier day, or else the first.
-func (s *Staged) copyDay(days []Day, i int) error {
+// Overlapped flushes, and gives a stored recording whose EEG this one's overlaps, or nil.
+func (s *Staged) Overlapped() (*Recording, error) {
+	s.batchAt(s.recording.Start) // a recording without rows is stored too
+	if err := s.Flush(); err != nil {
+		return nil, err
+	}
+	var runs []Run
+	for _, day := range slices.Sorted(maps.Keys(s.keys)) {
+		for _, key := range s.keys[day] {
+			runs = extendRuns(runs, s.recording.ID, key)
+		}
+	}
+	return s.archive.overlapped(s.recording, runs), nil
+}
+
+// shareOf gives the times whose rows go to days[i]. Each row goes to exactly one of
+// the days: one whose own day has no file goes to the nearest earlier day, or else the first.
+func shareOf(days []Day, i int) Span {
 	const forever = 1 << 62
 	span := Span{-forever, forever}
 	if i > 0 {
@@ -100,27 +119,65 @@ func (s *Staged) copyDay(days []Day, i int) error {
 	if i+1 < len(days) {
 		span.Last = days[i+1].Span().First - 1
 	}
-	path := s.archive.dayPath(days[i])
+	return span
+}
+
+// samplesPerCopy bounds a transaction, and so the time that a live recording waits for its turn to write.
+const samplesPerCopy = 4 << 20
+
+// copyDay copies the raw samples in pieces, and then all that readers can see at once.
+func (s *Staged) copyDay(day Day, span Span) error {
+	var lastRow int64
+	if err := s.db.QueryRow("SELECT coalesce(max(rowid), 0) FROM raw").Scan(&lastRow); err != nil {
+		return inFile(s.path, err)
+	}
+	layout := s.recording.Streams[eeg.EEG]
+	rowsPerCopy := max(1, samplesPerCopy/(layout.SampleAt(chunkSeconds)*int64(len(layout.Channels))))
+	for row := int64(1); row <= lastRow; row += rowsPerCopy {
+		err := s.inDay(day, func(tx *sql.Tx) error {
+			return copyRows(tx, rawTable, "time_ms BETWEEN ? AND ? AND rowid BETWEEN ? AND ?", span.First, span.Last, row, row+rowsPerCopy-1)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return s.inDay(day, func(tx *sql.Tx) error {
+		for _, table := range rowTables {
+			if table.name == rawTable.name {
+				continue
+			}
+			if err := copyRows(tx, table, "time_ms BETWEEN ? AND ?", span.First, span.Last); err != nil {
+				return err
+			}
+		}
+		return writeRecording(tx, s.recording)
+	})
+}
+
+func copyRows(tx *sql.Tx, t table, where string, args ...any) error {
+	_, err := tx.Exec(fmt.Sprintf("INSERT INTO main.%[1]s (%[2]s) SELECT %[2]s FROM staged.%[1]s WHERE %[3]s", t.name, t.columnList(), where), args...)
+	return err
+}
+
+// inDay runs a transaction on a day file, with the staging file attached as "staged".
+func (s *Staged) inDay(day Day, work func(*sql.Tx) error) error {
+	s.archive.writing.Lock()
+	defer s.archive.writing.Unlock()
+	path := s.archive.dayPath(day)
+	if s.archive.inventory.isDamaged(day) {
+		return fmt.Errorf("%s %w: stop skilld and move it away", path, ErrDamaged)
+	}
+	staged, err := filepath.Abs(s.path)
+	if err != nil {
+		return err
+	}
 	db, err := openDay(path)
 	if err != nil {
 		return err
 	}
 	defer db.Close()
-	staged, err := filepath.Abs(s.path)
-	if err != nil {
-		return err
-	}
 	if _, err := db.Exec("ATTACH ? AS staged", staged); err != nil {
 		return inFile(path, err)
 	}
-	return inFile(path, transact(db, func(tx *sql.Tx) error {
-		for _, table := range rowTables {
-			_, err := tx.Exec(fmt.Sprintf("INSERT INTO main.%[1]s (%[2]s) SELECT %[2]s FROM staged.%[1]s WHERE time_ms BETWEEN ? AND ?",
-				table.name, table.columnList()), span.First, span.Last)
-			if err != nil {
-				return err
-			}
-		}
-		return writeRecording(tx, s.recording)
-	}))
+	return inFile(path, transact(db, work))
 }

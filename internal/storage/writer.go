@@ -3,6 +3,7 @@ package storage
 import (
 	"database/sql"
 	"errors"
+	"os"
 
 	"skill/internal/eeg"
 )
@@ -27,12 +28,13 @@ func (w *Writer) Flush() ([]Key, error) {
 	defer w.archive.writing.Unlock()
 	var stored []Key
 	err := w.drain(func(day Day, recording Recording, batch *batch) error {
-		if err := w.turnTo(day); err != nil {
-			return err
+		keys, err := w.write(day, recording, batch)
+		if isDamaged(err) {
+			w.archive.inventory.dropDay(day, true)
+			keys, err = w.write(day, recording, batch)
 		}
-		keys, err := batch.write(w.db, recording)
 		if err != nil {
-			return errors.Join(inFile(w.archive.dayPath(day), err), w.Close())
+			return err
 		}
 		w.archive.inventory.addEpochs(day, recording, keys)
 		stored = append(stored, keys...)
@@ -41,12 +43,34 @@ func (w *Writer) Flush() ([]Key, error) {
 	return stored, err
 }
 
+func (w *Writer) write(day Day, recording Recording, batch *batch) ([]Key, error) {
+	if err := w.turnTo(day); err != nil {
+		return nil, err
+	}
+	keys, err := batch.write(w.db, recording)
+	if err != nil {
+		return nil, errors.Join(inFile(w.archive.dayPath(day), err), w.Close())
+	}
+	return keys, nil
+}
+
+// turnTo opens a day's file, or a fresh one in place of one that is damaged or gone.
 func (w *Writer) turnTo(day Day) error {
 	if w.db != nil && w.day == day {
-		return nil
+		if _, err := os.Stat(w.archive.dayPath(day)); errors.Is(err, os.ErrNotExist) {
+			_ = w.archive.noteDamage(day, err)
+		}
+		if !w.archive.inventory.isDamaged(day) {
+			return nil
+		}
 	}
-	if err := w.Close(); err != nil {
+	if err := w.Close(); err != nil && !isDamaged(err) {
 		return err
+	}
+	if w.archive.inventory.isDamaged(day) {
+		if err := w.archive.setAside(day); err != nil {
+			return err
+		}
 	}
 	db, err := openDay(w.archive.dayPath(day))
 	w.day, w.db = day, db

@@ -5,6 +5,7 @@ package heart
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"skill/internal/eeg"
 	"skill/internal/metrics/catalog"
@@ -50,6 +51,8 @@ func NewAnalyzer(layout eeg.Layout) *Analyzer {
 	}
 	if a.pulseChannel = slices.Index(layout.Channels, eeg.PPGInfrared); a.pulseChannel != noChannel {
 		a.redChannel = slices.Index(layout.Channels, eeg.PPGRed)
+	} else if slices.EqualFunc(layout.Channels, []string{"PPG1", "PPG2", "PPG3"}, strings.EqualFold) {
+		a.pulseChannel = 1 // a Muse's first is ambient; the names do not prove which light is red
 	} else {
 		a.pulseChannel = slices.IndexFunc(layout.Channels, func(name string) bool { return name != eeg.PPGAmbient })
 	}

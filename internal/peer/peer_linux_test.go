@@ -1,4 +1,4 @@
-package api
+package peer
 
 import (
 	"net"
@@ -38,10 +38,10 @@ func TestTheKernelTellsOurSocketsFromAnotherUsers(t *testing.T) {
 		conn, err := dialer.Dial("tcp4", server.String())
 		testkit.Check(t, err)
 		defer conn.Close()
-		return ownedByThisUser(netip.MustParseAddrPort(conn.LocalAddr().String()), server)
+		return OwnedByThisUser(netip.MustParseAddrPort(conn.LocalAddr().String()), server)
 	}
-	if !connectAs(os.Geteuid()) {
-		t.Error("our own connection is not recognised")
+	if !connectAs(os.Geteuid()) || !OwnedByThisUser(server, netip.AddrPortFrom(netip.IPv4Unspecified(), 0)) {
+		t.Error("our own connection or listener is not recognised")
 	}
 	if os.Geteuid() != 0 {
 		t.Skip("only root can give a socket to another user")

@@ -1,4 +1,4 @@
-package api
+package peer
 
 import (
 	"bufio"
@@ -11,14 +11,15 @@ import (
 	"strings"
 )
 
-// ownedByThisUser asks the kernel who owns the client's end of a loopback connection.
-func ownedByThisUser(client, server netip.AddrPort) bool {
-	client, server = withAddr(client, client.Addr().Unmap()), withAddr(server, server.Addr().Unmap())
-	if owner, ok := ownerInTable("/proc/net/tcp", client, server); ok {
+// OwnedByThisUser reports on the socket at `local` that is connected to
+// `remote`, or that is listening if remote is 0.0.0.0:0.
+func OwnedByThisUser(local, remote netip.AddrPort) bool {
+	local, remote = withAddr(local, local.Addr().Unmap()), withAddr(remote, remote.Addr().Unmap())
+	if owner, ok := ownerInTable("/proc/net/tcp", local, remote); ok {
 		return owner == os.Geteuid()
 	}
 	// Dual-stack clients, such as Java's, reach IPv4 through an IPv6 socket.
-	owner, ok := ownerInTable("/proc/net/tcp6", mapped(client), mapped(server))
+	owner, ok := ownerInTable("/proc/net/tcp6", mapped(local), mapped(remote))
 	return ok && owner == os.Geteuid()
 }
 
