@@ -34,6 +34,13 @@ func (h *Hub) Subscribe() (frames <-chan []byte, unsubscribe func()) {
 	}
 }
 
+// HasListeners reports whether anyone would get an event.
+func (h *Hub) HasListeners() bool {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return len(h.listeners) > 0
+}
+
 // Publish never waits: a listener that is behind loses its oldest event.
 func (h *Hub) Publish(event protocol.Event) {
 	h.mu.Lock()

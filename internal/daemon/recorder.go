@@ -29,7 +29,9 @@ func startRecorder(ctx context.Context, source acquire.Source, ingester *ingest.
 	if err := recording.Validate(); err != nil {
 		return nil, errors.Join(err, source.Close())
 	}
-	live := ingester.Record(recording, pipeline.Handlers{Live: device.onReading, Epoch: device.onEpoch, Gap: device.onGap})
+	live := ingester.Record(recording, pipeline.Handlers{
+		Live: device.onReading, Watched: device.events.HasListeners, Epoch: device.onEpoch, Gap: device.onGap,
+	})
 	device.connect(recording, live.Warnings)
 	ingester.Log.Info("recording", "device", recording.Device.Name, "simulated", recording.Device.Simulated)
 	return &recorder{source, live, device, ingester.Log}, nil

@@ -31,6 +31,8 @@ type Handlers struct {
 	Gap   func(eeg.Gap)
 	// Live, if set, gets the last five seconds four times a second, without an embedding.
 	Live func(eeg.Epoch)
+	// Watched, if set and false, slows Live to once a second. Readings are most of a night's work.
+	Watched func() bool
 }
 
 // Pipeline processes one recording. One goroutine uses it.
@@ -158,7 +160,10 @@ func (p *Pipeline) emitLive() {
 	if p.handlers.Live == nil || first < 0 || tick == p.liveTick {
 		return
 	}
-	p.liveTick = tick
+	sameSecond := tick/liveReadingsPerSecond == p.liveTick/liveReadingsPerSecond
+	if p.liveTick = tick; sameSecond && p.handlers.Watched != nil && !p.handlers.Watched() {
+		return
+	}
 	if reading, ok := p.measurer.live(p.windows(first, endSeconds, eeg.MaxStreamLag)); ok {
 		p.handlers.Live(p.stamp(reading, first))
 	}

@@ -218,6 +218,15 @@ func TestLiveReadingsComeFourTimesASecond(t *testing.T) {
 	}
 }
 
+func TestUnwatchedReadingsComeOnceASecond(t *testing.T) {
+	r := newResults(t, muse, true)
+	r.handlers.Watched = func() bool { return false }
+	r.play(t, simkit.Signal{eeg.EEG: simkit.EEG(sim.Options{Seed: 7}, 10)}, func() float64 { return 12.0 / 256 })
+	if len(r.live) != 6 {
+		t.Errorf("%d readings from 5 s to 10 s", len(r.live))
+	}
+}
+
 func TestWhatIsNotMeasuredIsAbsent(t *testing.T) {
 	groups := func(epoch eeg.Epoch) []catalog.Group {
 		var present []catalog.Group
