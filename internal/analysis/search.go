@@ -141,14 +141,13 @@ func (a *Analyst) readNeighbors(ctx context.Context, matches []match) (map[stora
 	if err != nil {
 		return nil, err
 	}
-	err = a.archive.EpochsAt(ctx, keys, storage.Fields{Metrics: catalog.Headline}, func(epoch *storage.Epoch) error {
+	err = a.archive.EpochsAt(ctx, keys, storage.Fields{Metrics: catalog.Headline}, func(epoch *storage.Epoch) {
 		device, values, moment := a.archive.Recording(epoch.Recording).Device, *a.comparableMetrics(epoch), momentOf(epoch.Key)
 		found[epoch.Key] = &foundEpoch{protocol.Neighbor{
 			ID: epoch.Key, Moment: moment, Date: storage.DayOf(epoch.Key).String(),
 			DeviceID: device.ID, DeviceName: device.Name, Simulated: device.Simulated,
 			Labels: labelsAt(labels, moment.Unix), Metrics: protocol.NewMetrics(values),
 		}, values}
-		return nil
 	})
 	return found, err
 }

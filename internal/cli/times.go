@@ -49,7 +49,7 @@ func parseTime(text string, now time.Time) (protocol.Seconds, error) {
 	return protocol.Seconds(math.Floor(seconds)), nil
 }
 
-var errNotATime = errors.New("that is not a time.\n" + timeHelp)
+var errNotATime = errors.New("that is not a time: give Unix seconds, RFC 3339, a local \"2026-03-01 22:00\", or one like \"8h ago\" or yesterday")
 
 func readTime(text string, now time.Time) (seconds float64, err error) {
 	if unixSeconds.MatchString(text) {

@@ -36,10 +36,7 @@ const pageEpochs = 512
 // Epochs visits the epochs of a span, oldest first. The Epoch is reused, but what it points to is not.
 func (a *Archive) Epochs(ctx context.Context, span Span, fields Fields, visit func(*Epoch) error) error {
 	var page []Epoch
-	collect := func(epoch *Epoch) error {
-		page = append(page, *epoch)
-		return nil
-	}
+	collect := func(epoch *Epoch) { page = append(page, *epoch) }
 	return a.readDays(span, func(db *sql.DB) error {
 		for first := span.First; ; first = page[pageEpochs-1].Key + 1 {
 			page = page[:0]
@@ -55,7 +52,7 @@ func (a *Archive) Epochs(ctx context.Context, span Span, fields Fields, visit fu
 }
 
 // EpochsAt is Epochs for a set of keys. It passes over keys that are not stored.
-func (a *Archive) EpochsAt(ctx context.Context, keys []Key, fields Fields, visit func(*Epoch) error) error {
+func (a *Archive) EpochsAt(ctx context.Context, keys []Key, fields Fields, visit func(*Epoch)) error {
 	byDay := map[Day][]Key{}
 	for _, key := range keys {
 		byDay[DayOf(key)] = append(byDay[DayOf(key)], key)
@@ -75,7 +72,7 @@ func (a *Archive) EpochsAt(ctx context.Context, keys []Key, fields Fields, visit
 	return nil
 }
 
-func scanEpochs(ctx context.Context, db *sql.DB, fields Fields, visit func(*Epoch) error, where string, args ...any) error {
+func scanEpochs(ctx context.Context, db *sql.DB, fields Fields, visit func(*Epoch), where string, args ...any) error {
 	var epoch Epoch
 	var embedding, channels []byte
 	columns := []string{"time_ms", "recording_id", "first_sample", "encoder", "scorer", "calibration"}
@@ -96,7 +93,8 @@ func scanEpochs(ctx context.Context, db *sql.DB, fields Fields, visit func(*Epoc
 		}
 		epoch.Time = time.UnixMilli(epoch.Key)
 		epoch.Embedding, epoch.Channels = unpackEmbedding(embedding), unpackChannels(channels)
-		return visit(&epoch)
+		visit(&epoch)
+		return nil
 	}, query, args...)
 }
 
