@@ -30,6 +30,11 @@ const (
 	CommandExport         = "export"
 	CommandImport         = "import"
 	CommandMetrics        = "metrics"
+
+	CommandSleep            = "sleep"
+	CommandSleepNights      = "sleep_nights"
+	CommandSleepSchedule    = "sleep_schedule"
+	CommandSetSleepSchedule = "sleep_schedule_set"
 )
 
 // The routes whose bodies are files, not JSON.

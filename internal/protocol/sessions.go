@@ -51,6 +51,8 @@ type CompareParams struct {
 type CompareReply struct {
 	A        Metrics  `json:"a"`
 	B        Metrics  `json:"b"`
+	SleepA   Sleep    `json:"sleep_a"`
+	SleepB   Sleep    `json:"sleep_b"`
 	Insights Insights `json:"insights"`
 	// Simulated says that some of the signal in either range is.
 	Simulated bool `json:"simulated"`

@@ -9,6 +9,7 @@ type Status struct {
 	Embeddings  Embeddings   `json:"embeddings"`
 	Labels      RecentLabels `json:"labels"`
 	Calibration Calibration  `json:"calibration"`
+	Sleep       RecentSleep  `json:"sleep"`
 	History     *History     `json:"history"`
 }
 
