@@ -27,11 +27,13 @@ const (
 type Options struct {
 	Seed  uint64
 	State State // zero wanders through all the states
+	// Night replaces State with the stages of NightHypnogram(Seed), and wake ever after.
+	Night bool
 }
 
 // Generator makes an endless recording as fast as it is asked to.
 type Generator struct {
-	mind  *mind
+	mind  mind
 	scalp *scalp
 	pulse *pulse
 	head  *head
@@ -49,11 +51,14 @@ func NewGenerator(options Options) *Generator {
 	seeds := rand.New(rand.NewPCG(options.Seed, 0))
 	newRand := func() *rand.Rand { return rand.New(rand.NewPCG(seeds.Uint64(), seeds.Uint64())) }
 	g := &Generator{
-		mind:  newMind(options.State, newRand()),
+		mind:  newWakingMind(options.State, newRand()),
 		scalp: newScalp(newRand()),
 		pulse: newPulse(newRand()),
 		head:  newHead(newRand()),
 		radio: newRand(),
+	}
+	if options.Night {
+		g.mind, g.scalp.sleeper = newNightMind(options.Seed), newSleeper(newRand())
 	}
 	lengths := [eeg.StreamCount]int{eeg.EEG: eegBlockLen, eeg.PPG: ppgBlockLen, eeg.Accel: imuBlockLen, eeg.Gyro: imuBlockLen}
 	for stream, layout := range layouts() {
@@ -101,10 +106,10 @@ func (g *Generator) Elapsed() time.Duration { return g.elapsed }
 // advance queues what the headset completes in one more tick.
 func (g *Generator) advance() {
 	g.elapsed += tick
-	if g.mind.advance(tick.Seconds()) {
+	if g.mind.advance() {
 		g.queue = append(g.queue, g.stateMarker())
 	}
-	now := &g.mind.profile
+	_, now := g.mind.now()
 	if g.complete(eeg.Accel, imuRate) {
 		g.head.fill(g.blocks[eeg.Accel].Samples, g.blocks[eeg.Gyro].Samples, now)
 		g.transmit(eeg.Accel)
@@ -136,7 +141,8 @@ func (g *Generator) transmit(stream eeg.Stream) {
 }
 
 func (g *Generator) stateMarker() eeg.Marker {
-	return eeg.Marker{Sample: g.blocks[eeg.EEG].First, Text: g.mind.state.String()}
+	name, _ := g.mind.now()
+	return eeg.Marker{Sample: g.blocks[eeg.EEG].First, Text: name}
 }
 
 // telemetry drains the battery, though never to nothing: the recording is endless.

@@ -17,10 +17,14 @@ type capture struct {
 	telemetry []eeg.Telemetry
 }
 
-// record also checks the order and the timing that every packet must keep.
 func record(t *testing.T, options Options, duration time.Duration) capture {
 	t.Helper()
-	g := NewGenerator(options)
+	return recordFrom(t, NewGenerator(options), duration)
+}
+
+// recordFrom also checks the order and the timing that every packet must keep.
+func recordFrom(t *testing.T, g *Generator, duration time.Duration) capture {
+	t.Helper()
 	var c capture
 	layouts := g.Recording(time.Time{}).Streams
 	for stream, layout := range layouts {

@@ -66,7 +66,7 @@ func (h *head) turn(now *profile) (speed [axisCount]float64) {
 		h.gesture.age += step
 	}
 	for axis := range axisCount {
-		speed[axis] += swayDegreesPerS*h.sway[axis].advance(h.rng, step) + (h.rest[axis]-h.angle[axis])/settleSeconds
+		speed[axis] += (1-now[stillness])*swayDegreesPerS*h.sway[axis].advance(h.rng, step) + (h.rest[axis]-h.angle[axis])/settleSeconds
 		h.angle[axis] += speed[axis] * step
 	}
 	return speed

@@ -31,6 +31,16 @@ type event struct {
 
 func (e *event) over() bool { return e.age >= e.seconds }
 
+// next gives the event's next EEG sample, from its shape as it goes from 0 to 1.
+func (e *event) next(shape func(progress float64) float64) float64 {
+	if e.over() {
+		return 0
+	}
+	value := e.size * shape(e.age/e.seconds)
+	e.age += 1.0 / eegRate
+	return value
+}
+
 // resonator turns white noise of unit variance into a rhythm of unit variance,
 // which waxes and wanes more slowly the narrower its band is.
 type resonator struct {

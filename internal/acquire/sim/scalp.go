@@ -55,6 +55,7 @@ type scalp struct {
 	offset, hum   perElectrode
 	mainsCycle    [eegRate]float64 // one second
 	sample        int
+	sleeper       *sleeper // nil by day
 }
 
 func newScalp(rng *rand.Rand) *scalp {
@@ -78,12 +79,18 @@ func newScalp(rng *rand.Rand) *scalp {
 func (s *scalp) fill(block [][]float32, now *profile) {
 	seconds := float64(len(block[0])) / eegRate
 	s.startEvents(now, seconds)
+	if s.sleeper != nil {
+		s.sleeper.advance(now, seconds)
+	}
 	lean := 0.1 * s.asymmetry.advance(s.rng, seconds)
 	sides := perElectrode{1 - lean, 1 - lean, 1 + lean, 1 + lean}
 	for i := range block[0] {
 		microvolts := s.brain(now, &sides)
 		s.addBlink(&microvolts)
 		s.addClench(&microvolts)
+		if s.sleeper != nil {
+			s.sleeper.add(&microvolts)
+		}
 		mains := s.mainsCycle[s.sample]
 		s.sample = (s.sample + 1) % eegRate
 		for channel, value := range microvolts {

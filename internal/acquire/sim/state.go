@@ -40,10 +40,28 @@ const (
 	blinksPerMinute
 	clenchesPerMinute
 	gesturesPerMinute
+
+	// Only a night has the rest.
+	stillness      // share of the head's sway that is gone
+	slowMicrovolts // RMS between the forehead and the ears, before smoothing
+	deltaMicrovolts
+	mixedMicrovolts
+	fastMicrovolts
+	muscleMicrovolts
+	spindlesPerMinute
+	kComplexesPerMinute
+	glancesPerMinute
 	traitCount
 )
 
 type profile [traitCount]float64
+
+// glide moves the profile towards a target.
+func (p *profile) glide(target *profile, seconds float64) {
+	for i := range p {
+		p[i] += (target[i] - p[i]) * seconds / transitionSeconds
+	}
+}
 
 var profiles = [...]profile{
 	Relaxed: {1.8, 7.5, 1.4, 63, 12, 0.060, 4, 0.1, 0.2},
@@ -58,8 +76,16 @@ const (
 	transitionSeconds   = 3 // time constant
 )
 
-// mind holds the present state, and a profile that glides towards that state's.
-type mind struct {
+// mind decides what the wearer does.
+type mind interface {
+	// advance lets a tick pass, and reports whether the state changed.
+	advance() (changed bool)
+	// now gives the state's name, and a profile that glides towards that state's.
+	now() (string, *profile)
+}
+
+// wakingMind stays in one State, or wanders.
+type wakingMind struct {
 	rng       *rand.Rand
 	wanders   bool
 	state     State
@@ -68,8 +94,8 @@ type mind struct {
 	remaining float64 // seconds in this state
 }
 
-func newMind(state State, rng *rand.Rand) *mind {
-	m := &mind{rng: rng, state: state, wanders: state < Relaxed || state > Neutral}
+func newWakingMind(state State, rng *rand.Rand) *wakingMind {
+	m := &wakingMind{rng: rng, state: state, wanders: state < Relaxed || state > Neutral}
 	if m.wanders {
 		m.moveOn()
 	}
@@ -77,12 +103,11 @@ func newMind(state State, rng *rand.Rand) *mind {
 	return m
 }
 
-// advance lets time pass, and reports whether the state changed.
-func (m *mind) advance(seconds float64) (changed bool) {
-	for i, target := range profiles[m.state] {
-		m.profile[i] += (target - m.profile[i]) * seconds / transitionSeconds
-	}
-	m.remaining -= seconds
+func (m *wakingMind) now() (string, *profile) { return m.state.String(), &m.profile }
+
+func (m *wakingMind) advance() (changed bool) {
+	m.profile.glide(&profiles[m.state], tick.Seconds())
+	m.remaining -= tick.Seconds()
 	if !m.wanders || m.remaining > 0 {
 		return false
 	}
@@ -91,7 +116,7 @@ func (m *mind) advance(seconds float64) (changed bool) {
 }
 
 // moveOn visits the states in shuffled rounds, so that a few minutes show them all.
-func (m *mind) moveOn() {
+func (m *wakingMind) moveOn() {
 	if len(m.upcoming) == 0 {
 		round := []State{Relaxed, Focused, Drowsy, Neutral}
 		m.rng.Shuffle(len(round), func(i, j int) { round[i], round[j] = round[j], round[i] })
