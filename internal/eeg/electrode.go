@@ -1,6 +1,7 @@
 package eeg
 
 import (
+	"cmp"
 	"math"
 	"regexp"
 	"strconv"
@@ -11,6 +12,8 @@ import (
 type Electrode struct {
 	Name   string
 	Placed bool
+	// Bipolar says that the name also gives a position that the channel is measured against, as in "C3-A2".
+	Bipolar bool
 	// X runs to the right and Y to the nose, on a flat map whose unit circle
 	// passes through Fpz, T8, Oz and T7.
 	X, Y float64
@@ -43,29 +46,24 @@ var (
 // Locate places a channel by its name. It accepts any letter case, an "EEG"
 // prefix, padding dots and a reference: "EEG Fp1-Ref" and "C3:A2" are Fp1 and C3.
 func Locate(name string) Electrode {
-	position := positionIn(name)
-	if current, ok := olderNames[position]; ok {
-		position = current
-	}
-	parts := positionName.FindStringSubmatch(position)
+	position, reference := positionsIn(name)
+	parts := positionName.FindStringSubmatch(cmp.Or(olderNames[position], position))
 	if parts == nil {
 		return Electrode{Name: name}
 	}
 	number, _ := strconv.Atoi(parts[2]) // "z" gives 0, the midline
 	x, y := project(rowFromFront[parts[1]], number)
-	return Electrode{Name: name, Placed: true, X: x, Y: y}
+	return Electrode{Name: name, Placed: true, Bipolar: positionName.MatchString(cmp.Or(olderNames[reference], reference)), X: x, Y: y}
 }
 
-// positionIn gives the word of a channel's name that would say where it is, in lower case.
-func positionIn(name string) string {
+// positionsIn gives the words of a channel's name that would say where it and its reference are, in lower case.
+func positionsIn(name string) (position, reference string) {
 	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return strings.ContainsRune(" -_:./()", r) })
 	if len(words) > 1 && words[0] == "eeg" {
-		return words[1]
+		words = words[1:]
 	}
-	if len(words) == 0 {
-		return ""
-	}
-	return words[0]
+	words = append(words, "", "")
+	return words[0], words[1]
 }
 
 // project walks along a row from the midline to the outer ring, on which the rows end 18° apart.

@@ -1,6 +1,7 @@
 package eeg
 
 import (
+	"math"
 	"time"
 
 	"skill/internal/metrics/catalog"
@@ -50,6 +51,9 @@ type ChannelReading struct {
 	Quality float64
 	Power   BandPowers
 }
+
+// Good reports whether the electrode was fit to be measured.
+func (r ChannelReading) Good() bool { return !math.IsNaN(r.Power[Delta]) }
 
 // Models names what computed an epoch. Values from different models are not comparable.
 type Models struct {

@@ -37,7 +37,7 @@ func NewMontage(channels []string) Montage {
 	banked := numberedByBank(channels)
 	for _, name := range channels {
 		electrode := Locate(name)
-		if banked && bankName.MatchString(positionIn(name)) {
+		if banked && isBankName(name) {
 			electrode = Electrode{Name: name}
 		}
 		m.Electrodes = append(m.Electrodes, electrode)
@@ -51,12 +51,17 @@ func NewMontage(channels []string) Montage {
 
 var bankName = regexp.MustCompile(`^[a-h]\d+$`)
 
+func isBankName(name string) bool {
+	position, _ := positionsIn(name)
+	return bankName.MatchString(position)
+}
+
 // numberedByBank knows caps whose channels run A1-A32, B1-B32 and so on, where C3 is no scalp position.
 func numberedByBank(channels []string) bool {
 	const enough = 3 // E1 and E2 alone are eye electrodes
 	nowhere := 0
 	for _, name := range channels {
-		if bankName.MatchString(positionIn(name)) && !Locate(name).Placed {
+		if isBankName(name) && !Locate(name).Placed {
 			nowhere++
 		}
 	}

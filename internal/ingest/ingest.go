@@ -29,7 +29,7 @@ type feed struct {
 // newFeed passes results to the handlers too, once they are in the buffer.
 func (g *Ingester) newFeed(recording eeg.Recording, rows *storage.Buffer, handlers pipeline.Handlers) feed {
 	return feed{rows: rows, pipeline: pipeline.New(recording, g.Pipeline, pipeline.Handlers{
-		Live: handlers.Live, Watched: handlers.Watched,
+		Live: handlers.Live, Watched: handlers.Watched, Sleep: rows.AddSleepEpoch,
 		Epoch: func(epoch eeg.Epoch) {
 			rows.AddEpoch(epoch)
 			handlers.Epoch(epoch)

@@ -9,6 +9,7 @@ import (
 
 	"skill/internal/eeg"
 	"skill/internal/metrics/heart"
+	"skill/internal/sleep"
 	"skill/internal/zuna"
 )
 
@@ -17,6 +18,8 @@ const (
 	// bodyLeadSeconds is how far PPG and motion may run ahead of stalled EEG
 	// before an epoch that is still open loses them.
 	bodyLeadSeconds = 30
+	// eegLeadSeconds is room for what Push writes, a second at a time, before it closes epochs.
+	eegLeadSeconds = 2
 )
 
 // Config is what all of a daemon's pipelines share.
@@ -29,6 +32,8 @@ type Config struct {
 type Handlers struct {
 	Epoch func(eeg.Epoch)
 	Gap   func(eeg.Gap)
+	// Sleep gets each 30 s that has a usable signal.
+	Sleep func(sleep.Epoch)
 	// Live, if set, gets the last five seconds four times a second, without an embedding.
 	Live func(eeg.Epoch)
 	// Watched, if set and false, slows Live to once a second. Readings are most of a night's work.
@@ -41,6 +46,7 @@ type Pipeline struct {
 	handlers  Handlers
 	rings     [eeg.StreamCount]*ring // nil for an absent stream
 	measurer  *measurer
+	sleep     *sleepMeter
 	skews     skewLog
 	nextEpoch int64
 	liveTick  int64
@@ -48,12 +54,12 @@ type Pipeline struct {
 
 // New starts the pipeline of a recording that has passed Validate.
 func New(recording eeg.Recording, config Config, handlers Handlers) *Pipeline {
-	p := &Pipeline{recording: recording, handlers: handlers, measurer: newMeasurer(recording, config)}
+	p := &Pipeline{recording: recording, handlers: handlers, measurer: newMeasurer(recording, config), sleep: newSleepMeter(recording.Streams[eeg.EEG])}
 	for stream, layout := range recording.Streams {
 		window, lead := float64(eeg.EpochSeconds), float64(bodyLeadSeconds)
 		switch eeg.Stream(stream) {
 		case eeg.EEG:
-			lead = 2 // Push writes a second at a time
+			lead = eegLeadSeconds
 		case eeg.PPG:
 			window = heart.WindowSeconds
 		}
@@ -84,6 +90,7 @@ func (p *Pipeline) Push(block eeg.Block) error {
 	p.closeEpochs(block.First, p.bodyReached)
 	for from := block.First; from < block.End(); from = ring.end {
 		ring.write(block, from, min(from+ring.layout.SampleAt(1), block.End()))
+		p.sleep.write(block, from, ring.end)
 		p.closeEpochs(ring.end, p.bodyReached)
 	}
 	p.emitLive()
@@ -132,11 +139,21 @@ func (p *Pipeline) closeEpochs(known int64, bodyReached func(seconds float64) bo
 		if known < first+length || (known < first+length+patience && !bodyReached(endSeconds)) {
 			return
 		}
-		if epoch, ok := p.measurer.epoch(p.windows(first, endSeconds, 0)); ok {
-			p.handlers.Epoch(p.stamp(epoch, first))
-		}
-		p.skews.forgetBefore(first)
+		p.closeEpoch(first, endSeconds)
 	}
+}
+
+func (p *Pipeline) closeEpoch(first int64, endSeconds float64) {
+	epoch, measured := p.measurer.epoch(p.windows(first, endSeconds, 0))
+	// The sleep epoch goes first, so that the write which the epoch sets off includes it.
+	if forSleep, ok := p.sleep.afterWindow(p.nextEpoch, epoch.Channels); ok {
+		forSleep.Time = p.timeOf(forSleep.Sample)
+		p.handlers.Sleep(forSleep)
+	}
+	if measured {
+		p.handlers.Epoch(p.stamp(epoch, first))
+	}
+	p.skews.forgetBefore(p.epochStart(p.nextEpoch - windowsPerSleepEpoch))
 }
 
 func (p *Pipeline) epochStart(epoch int64) int64 {
@@ -193,7 +210,10 @@ func (p *Pipeline) windows(first int64, endSeconds float64, tolerance time.Durat
 }
 
 func (p *Pipeline) stamp(epoch eeg.Epoch, first int64) eeg.Epoch {
-	epoch.Sample = first
-	epoch.Time = p.recording.SampleTime(eeg.EEG, first).Add(p.skews.at(first))
+	epoch.Sample, epoch.Time = first, p.timeOf(first)
 	return epoch
+}
+
+func (p *Pipeline) timeOf(sample int64) time.Time {
+	return p.recording.SampleTime(eeg.EEG, sample).Add(p.skews.at(sample))
 }

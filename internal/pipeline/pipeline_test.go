@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"skill/internal/acquire/sim"
 	"skill/internal/eeg"
 	"skill/internal/metrics/catalog"
+	"skill/internal/sleep"
 	"skill/internal/testkit"
 	"skill/internal/testkit/simkit"
 	"skill/internal/zuna"
@@ -22,6 +24,7 @@ type results struct {
 	*Pipeline
 	epochs, live []eeg.Epoch
 	gaps         []eeg.Gap
+	forSleep     []sleep.Epoch
 }
 
 func newResults(t testing.TB, recording eeg.Recording, watchLive bool) *results {
@@ -31,6 +34,7 @@ func newResults(t testing.TB, recording eeg.Recording, watchLive bool) *results 
 	r := &results{}
 	handlers := Handlers{
 		Epoch: func(epoch eeg.Epoch) { r.epochs = append(r.epochs, epoch) },
+		Sleep: func(epoch sleep.Epoch) { r.forSleep = append(r.forSleep, epoch) },
 		Gap:   func(gap eeg.Gap) { r.gaps = append(r.gaps, gap) },
 	}
 	if watchLive {
@@ -98,17 +102,17 @@ func offsets(epochs []eeg.Epoch) []time.Duration {
 }
 
 func TestEpochsDoNotDependOnChunkingOrWatching(t *testing.T) {
-	recording, signal := simkit.Generate(sim.Options{Seed: 1}, start, 42)
+	recording, signal := simkit.Generate(sim.Options{Seed: 1}, start, 62)
 	reference := newResults(t, recording, false)
 	reference.play(t, signal, func() float64 { return 1 })
-	if len(reference.epochs) != 8 {
+	if len(reference.epochs) != 12 || len(reference.forSleep) != 2 {
 		t.Fatalf("%d epochs", len(reference.epochs))
 	}
 	for seed, longest := range []float64{0.01, 0.3, 1.9} {
 		random := rand.New(rand.NewPCG(uint64(seed), 0))
 		other := newResults(t, recording, longest > 1)
 		other.play(t, signal, func() float64 { return longest * random.Float64() })
-		if !sameEpochs(other.epochs, reference.epochs) {
+		if !sameEpochs(other.epochs, reference.epochs) || !reflect.DeepEqual(other.forSleep, reference.forSleep) {
 			t.Errorf("blocks of up to %g s gave other epochs", longest)
 		}
 	}

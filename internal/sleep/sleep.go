@@ -57,6 +57,9 @@ const (
 // Spectrum is an epoch's power density in µV²/Hz.
 type Spectrum [SpectrumBins]float32
 
+// MeasuresID is stored with every Epoch. It changes whenever the derivation, a feature or a detector does.
+const MeasuresID = "sleep-1"
+
 // Epoch is what is measured, and stored, of 30 s that have a usable signal.
 type Epoch struct {
 	Time   time.Time // of the first sample

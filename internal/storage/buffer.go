@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"skill/internal/eeg"
+	"skill/internal/sleep"
 )
 
 // maxBufferedSamples bounds the raw signal held while the disk refuses it: 32 MB, about two hours of a Muse.
@@ -27,6 +28,7 @@ type Buffer struct {
 // batch is the rows that go into one file in one transaction.
 type batch struct {
 	epochs  []eeg.Epoch
+	sleep   []sleep.Epoch
 	chunks  []eeg.Block
 	markers []Marker
 	gaps    []timedGap
@@ -94,6 +96,14 @@ func (b *Buffer) AddEpoch(epoch eeg.Epoch) {
 	batch.epochs = append(batch.epochs, epoch)
 }
 
+// AddSleepEpoch takes a sleep epoch.
+func (b *Buffer) AddSleepEpoch(epoch sleep.Epoch) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	batch := b.batchOf(DayOf(epoch.Time.UnixMilli()))
+	batch.sleep = append(batch.sleep, epoch)
+}
+
 // AddMarker takes a marker.
 func (b *Buffer) AddMarker(marker eeg.Marker) {
 	b.mu.Lock()
@@ -150,6 +160,7 @@ func (b *Buffer) restore(unwritten map[Day]*batch) {
 	for day, older := range unwritten {
 		newer := b.batchOf(day)
 		older.epochs = append(older.epochs, newer.epochs...)
+		older.sleep = append(older.sleep, newer.sleep...)
 		older.markers = append(older.markers, newer.markers...)
 		older.gaps = append(older.gaps, newer.gaps...)
 		for _, chunk := range newer.chunks {
@@ -184,6 +195,11 @@ func (t *batch) write(db *sql.DB, recording Recording) (keys []Key, err error) {
 		}
 		for _, chunk := range t.chunks {
 			if err := insertChunk(tx, recording, chunk); err != nil {
+				return err
+			}
+		}
+		for i := range t.sleep {
+			if err := insertSleepEpoch(tx, recording.ID, &t.sleep[i]); err != nil {
 				return err
 			}
 		}

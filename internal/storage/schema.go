@@ -38,6 +38,19 @@ CREATE TABLE epochs (
 	channels BLOB NOT NULL
 );
 CREATE INDEX epochs_by_recording ON epochs (recording_id, time_ms);
+CREATE TABLE sleep_epochs (
+	time_ms INTEGER NOT NULL,
+	recording_id INTEGER NOT NULL,
+	first_sample INTEGER NOT NULL,
+	measures TEXT NOT NULL,
+	derivation TEXT NOT NULL,
+	quality REAL NOT NULL,
+	features BLOB NOT NULL,
+	spectrum BLOB NOT NULL,
+	background BLOB NOT NULL,
+	candidates BLOB
+);
+CREATE INDEX sleep_epochs_by_time ON sleep_epochs (time_ms);
 CREATE TABLE raw (
 	recording_id INTEGER NOT NULL,
 	stream TEXT NOT NULL,
@@ -90,12 +103,15 @@ var (
 	epochTable = table{"epochs", "time_ms", append(
 		[]string{"time_ms", "recording_id", "first_sample", "encoder", "scorer", "calibration", "embedding", "channels"},
 		metricColumns(catalog.Every)...)}
+	sleepTable = table{"sleep_epochs", "", []string{
+		"time_ms", "recording_id", "first_sample", "measures", "derivation", "quality", "features", "spectrum", "background", "candidates",
+	}}
 	rawTable    = table{"raw", "recording_id, stream, first_sample", []string{"time_ms", "recording_id", "stream", "first_sample", "skew_us", "sample_count", "codec", "data"}}
 	markerTable = table{"markers", "", []string{"time_ms", "recording_id", "sample", "duration_us", "text"}}
 	gapTable    = table{"gaps", "", []string{"time_ms", "recording_id", "stream", "first_sample", "sample_count"}}
 
 	// rowTables are those whose rows have a time and belong to a recording.
-	rowTables = []table{epochTable, rawTable, markerTable, gapTable}
+	rowTables = []table{epochTable, sleepTable, rawTable, markerTable, gapTable}
 )
 
 func (t table) columnList() string { return strings.Join(t.columns, ",") }
