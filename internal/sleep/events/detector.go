@@ -35,10 +35,10 @@ func NewDetector() *Detector {
 	return &Detector{spindles: newSpindleFinder(), slowWaves: newSlowWaveFinder()}
 }
 
-// Find measures one epoch, in µV at sleep.Rate: sleep.EpochSamples, after up to
-// sleep.LeadSamples of the epoch before. The result depends on the signal
-// alone, and is the caller's to keep. A wave form whose middle lies in the
-// epoch's last 2.5 s is left to the next epoch, which finds it in its lead.
+// Find measures one epoch, in µV at sleep.Rate and high-passed at 0.3 Hz without
+// delay: sleep.EpochSamples, after up to sleep.LeadSamples of the epoch before.
+// The result depends on the signal alone, and is the caller's to keep. A wave
+// form whose middle lies in the last 2.5 s is left to the next epoch.
 // A signal of another length, or with a sample that is not finite, has no findings.
 func (d *Detector) Find(signal []float32) sleep.Findings {
 	var findings sleep.Findings

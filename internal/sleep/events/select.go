@@ -10,8 +10,11 @@ import (
 // isolationSeconds without another slow wave, on each side, make one in N2 a K-complex.
 const isolationSeconds = 2
 
-// plausibleSigmaLevel is wider than what calibrated recordings of N2 and N3 show, in µV.
-var plausibleSigmaLevel = limits{1, 5}
+// The sigmaLevel of N2 and N3, in µV. What is plausible leaves room for any
+// sleeper and montage: beyond it, the signal's unit must be wrong.
+const typicalSigmaLevel = 2.5
+
+var plausibleSigmaLevel = limits{0.7, 8}
 
 // Event is one spindle, slow wave or K-complex.
 type Event struct {
@@ -54,7 +57,10 @@ func Select(findings []*sleep.Findings, hypnogram []sleep.Stage) Night {
 	}
 	level, spread := nrem.median(findings, sigmaLevel), nrem.median(findings, sigmaSpread)
 	threshold := float32(spindleThreshold(level, spread))
-	gain := float32(level / min(max(level, plausibleSigmaLevel.least), plausibleSigmaLevel.most))
+	gain := float32(1)
+	if !plausibleSigmaLevel.hold(float32(level)) {
+		gain = float32(level / typicalSigmaLevel)
+	}
 	spindles := collect(findings, sleep.Spindle, func(c sleep.Candidate) bool { return c.Strength >= threshold })
 	slowWaves := collect(findings, sleep.SlowWave, func(c sleep.Candidate) bool { return isSlowWave(c, gain) })
 	return Night{Rescaled: gain != 1, Kinds: [...]Series{

@@ -23,18 +23,14 @@ var (
 	waveMicrovolts   = limits{75, 350}
 )
 
-// leastWaveOverSigma keeps, as a multiple of an epoch's sigmaLevel, the waves
-// that are too small as they stand but would count if the gain proved too low.
-const leastWaveOverSigma = 40
-
 type slowWaveFinder struct {
 	slow      band
 	crossings []int
 }
 
 func newSlowWaveFinder() *slowWaveFinder {
-	cascade := append(dsp.ButterworthHighPass(2, 0.1, sleep.Rate), dsp.ButterworthLowPass(10, 1.6, sleep.Rate)...)
-	return &slowWaveFinder{slow: newBand(cascade, 3*sleep.Rate)}
+	// The signal comes high-passed at the band's lower edge.
+	return &slowWaveFinder{slow: newBand(dsp.ButterworthLowPass(12, 1.6, sleep.Rate), 3*sleep.Rate)}
 }
 
 // appendCandidates appends each trough and following crest that last as long as
@@ -43,7 +39,7 @@ func (f *slowWaveFinder) appendCandidates(candidates []sleep.Candidate, signal [
 	f.slow.take(signal)
 	x := f.slow.samples
 	f.crossings = appendCrossings(f.crossings[:0], x)
-	smallest := float32(min(waveMicrovolts.least, leastWaveOverSigma*sigmaLevel))
+	smallest := float32(smallestCandidate(sigmaLevel))
 	for i := 2; i < len(f.crossings); i++ {
 		down, up, end := f.crossings[i-2], f.crossings[i-1], f.crossings[i]
 		if x[down] >= 0 {
@@ -59,6 +55,15 @@ func (f *slowWaveFinder) appendCandidates(candidates []sleep.Candidate, signal [
 		}
 	}
 	return candidates
+}
+
+// smallestCandidate keeps, in a faint epoch, the waves that will count if the night's gain proves too low.
+func smallestCandidate(sigmaLevel float64) float64 {
+	const margin = 2 // by which an epoch's level may top the night's
+	if sigmaLevel > margin*plausibleSigmaLevel.least {
+		return waveMicrovolts.least
+	}
+	return waveMicrovolts.least * sigmaLevel / margin / typicalSigmaLevel
 }
 
 // isSlowWave judges a candidate's size, in a signal that is gain times as large as it should be.

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"skill/internal/dsp"
 	"skill/internal/sleep"
 )
@@ -67,7 +69,7 @@ func newSpindleFinder() *spindleFinder {
 	f := &spindleFinder{
 		broad: newBand(broad, sleep.Rate),
 		sigma: newBand(dsp.ButterworthBandPass(4, 11.25, 15.75, sleep.Rate), sleep.Rate),
-		core:  newBand(dsp.ButterworthBandPass(4, 11.5, 15.5, sleep.Rate), sleep.Rate),
+		core:  newBand(dsp.ButterworthBandPass(4, 11.6, 15.4, sleep.Rate), sleep.Rate),
 	}
 	for i := range f.taper {
 		f.taper[i] = math.Pow(math.Sin(math.Pi*(float64(i)+0.5)/longWindow), 4) // a Hann window, on power
@@ -92,7 +94,7 @@ func (f *spindleFinder) measure(signal []float32) (level, spread float64) {
 	}
 	slices.Sort(f.sorted)
 	tenth := len(f.sorted) / 10
-	return mean(f.sorted), deviation(f.sorted[tenth : len(f.sorted)-tenth])
+	return stat.Mean(f.sorted, nil), stat.StdDev(f.sorted[tenth:len(f.sorted)-tenth], nil)
 }
 
 func (f *spindleFinder) sumSteps() {
@@ -198,20 +200,4 @@ func (f *spindleFinder) appendSpindle(candidates []sleep.Candidate, first, end i
 		Frequency: float32(halves) / 2 / (crossingSeconds(wave, f.crossings[halves]) - crossingSeconds(wave, f.crossings[0])),
 		Strength:  float32(strength),
 	})
-}
-
-func mean(x []float64) float64 {
-	sum := 0.0
-	for _, value := range x {
-		sum += value
-	}
-	return sum / float64(len(x))
-}
-
-func deviation(x []float64) float64 {
-	centre, sum := mean(x), 0.0
-	for _, value := range x {
-		sum += (value - centre) * (value - centre)
-	}
-	return math.Sqrt(sum / float64(len(x)))
 }
