@@ -78,6 +78,7 @@ func (a *app) rootCommand() *cobra.Command {
 
 Exit codes: 0 done, 1 failed, 2 wrong usage, 3 no daemon, 4 no data in the range.`,
 		Example: `  skill status
+  skill sleep
   skill import night.edf
   skill label "deep work" --start "25m ago"
   skill compare --json | jq .insights.deltas.focus`,
@@ -105,7 +106,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 no daemon, 4 no data in the range
 	flags.IntVar(&a.port, "port", 0, "reach the daemon on this loopback port, not by its socket")
 	root.AddCommand(
 		a.statusCommand(), a.sessionsCommand(), a.sessionCommand(), a.labelCommand(), a.searchCommand(), a.compareCommand(),
-		a.sleepCommand(), a.importCommand(), a.exportCommand(), a.listenCommand(), a.metricsCommand(), a.rawCommand(),
+		a.sleepCommand(), a.sleepScheduleCommand(), a.importCommand(), a.exportCommand(), a.listenCommand(), a.metricsCommand(), a.rawCommand(),
 	)
 	return root
 }

@@ -64,6 +64,11 @@ func (a *app) rangesToCompare(command *cobra.Command, flagsA, flagsB *rangeFlags
 }
 
 func renderComparison(p *page, reply protocol.CompareReply, all bool) {
+	for i, side := range []protocol.Sleep{reply.SleepA, reply.SleepB} {
+		if sleep := describeSleep(side.Summary); sleep != "" {
+			p.line("Sleep in %s: %s", sideNames[i], sleep)
+		}
+	}
 	p.noteSimulated(reply.Simulated)
 	p.blank()
 	p.row("METRIC", "A", "B", "CHANGE", "DIRECTION")

@@ -59,15 +59,19 @@ func (a *app) importFiles(paths []string, params protocol.ImportParams) error {
 			a.report(err)
 			firstErr = cmp.Or(firstErr, error(reported{err}))
 		} else if !a.json {
-			for _, warning := range reply.Value.Warnings {
-				fmt.Fprintln(a.Err, printable("warning: "+path+": "+warning))
-			}
+			a.printWarnings(path, reply.Value)
 		}
 		if a.ctx.Err() != nil {
 			break
 		}
 	}
 	return firstErr
+}
+
+func (a *app) printWarnings(path string, file protocol.ImportReply) {
+	for _, warning := range file.Warnings {
+		fmt.Fprintln(a.Err, printable("warning: "+path+": "+warning))
+	}
 }
 
 // warnOfOverlap says what the daemon cannot in a dry run, where it keeps none of the earlier files.

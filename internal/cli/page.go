@@ -4,20 +4,29 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"strconv"
 	"strings"
 	"text/tabwriter"
 	"time"
 	"unicode"
+	"unicode/utf8"
 
 	"skill/internal/metrics/catalog"
 	"skill/internal/protocol"
 )
 
 // page lays out text for a person. Rows in a run share their column widths.
-type page struct{ table *tabwriter.Writer }
+type page struct {
+	table  *tabwriter.Writer
+	colour bool
+}
 
-func newPage(w io.Writer) *page { return &page{tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)} }
+const pageColumns = 80
+
+func newPage(w io.Writer) *page {
+	return &page{tabwriter.NewWriter(w, 0, 0, 2, ' ', 0), isTerminal(w) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"}
+}
 
 // row prints cells. A label or a file name in one cannot move the cursor or break the table.
 func (p *page) row(cells ...any) {
@@ -29,6 +38,48 @@ func (p *page) row(cells ...any) {
 }
 
 func (p *page) line(format string, args ...any) { p.row(fmt.Sprintf(format, args...)) }
+
+// grid prints rows that stay in their columns even where their last cells are empty.
+func (p *page) grid(rows [][]string) {
+	widths := map[int]int{}
+	for _, row := range rows {
+		for i, cell := range row {
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
+		}
+	}
+	for _, row := range rows {
+		line := ""
+		for i, cell := range row {
+			line += fmt.Sprintf("%-*s  ", widths[i], cell)
+		}
+		p.row(strings.TrimRight(line, " "))
+	}
+}
+
+// coloured prints a line in one of a terminal's 256 colours, and plainly anywhere else.
+func (p *page) coloured(colour int, text string) {
+	if !p.colour {
+		p.row(text)
+		return
+	}
+	fmt.Fprintf(p.table, "\x1b[38;5;%dm%s\x1b[0m\n", colour, printable(text))
+}
+
+// paragraph breaks text between words to fit the page, and indents the lines that go on.
+func (p *page) paragraph(text string) {
+	line := ""
+	for _, word := range strings.Fields(printable(text)) {
+		if line == "" {
+			line = word
+		} else if utf8.RuneCountInString(line+" "+word) < pageColumns {
+			line += " " + word
+		} else {
+			p.row(line)
+			line = "  " + word
+		}
+	}
+	p.row(line)
+}
 
 func (p *page) blank() { p.row() }
 

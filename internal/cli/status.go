@@ -45,6 +45,9 @@ func renderStatus(p *page, s protocol.Status) {
 	} else {
 		p.row("Archive", "empty")
 	}
+	if sleep := describeSleep(s.Sleep.SleepSummary); sleep != "" {
+		p.row("Sleep", fmt.Sprintf("%s in the last %d h", sleep, s.Sleep.WindowHours))
+	}
 	if len(s.Labels.Recent) > 0 {
 		p.row("Labels", fmt.Sprintf("%d, the newest: %s", s.Labels.Total, s.Labels.Recent[0].Text))
 	}

@@ -5,12 +5,18 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/user"
 	"path/filepath"
+	"runtime"
 	"strings"
 )
 
-// Variable moves the data folder.
-const Variable = "SKILL_HOME"
+const (
+	// Variable moves the data folder.
+	Variable = "SKILL_HOME"
+	// TokenVariable stands in for the token's file.
+	TokenVariable = "SKILL_DAEMON_TOKEN"
+)
 
 // Home is a data folder.
 type Home struct {
@@ -30,11 +36,39 @@ func Find(flag string) (Home, error) {
 		absolute, err := filepath.Abs(dir)
 		return Home{Dir: absolute, Chosen: true}, err
 	}
-	user, err := os.UserHomeDir()
+	dir, err := os.UserHomeDir()
+	if err != nil {
+		dir, err = AccountDir()
+	}
 	if err != nil {
 		return Home{}, fmt.Errorf("cannot find your home folder (%w): set %s", err, Variable)
 	}
-	return Home{Dir: filepath.Join(user, ".skilld")}, nil
+	return Home{Dir: filepath.Join(dir, ".skilld")}, nil
+}
+
+// AccountDir gives the user's home folder as the system records it, whatever HOME says.
+func AccountDir() (string, error) {
+	account, err := user.Current()
+	if err != nil {
+		return "", err
+	}
+	if account.HomeDir == "" {
+		return "", errors.New("the account has none")
+	}
+	return account.HomeDir, nil
+}
+
+// configDir is os.UserConfigDir, also where HOME is unset.
+func configDir() (string, error) {
+	dir, err := os.UserConfigDir()
+	if err == nil || runtime.GOOS == "windows" {
+		return dir, err
+	}
+	dir, err = AccountDir()
+	if runtime.GOOS == "darwin" {
+		return filepath.Join(dir, "Library", "Application Support"), err
+	}
+	return filepath.Join(dir, ".config"), err
 }
 
 // Path gives the path of a file in the folder.
@@ -48,7 +82,7 @@ func (h Home) TokenPath() (string, error) {
 	config := os.Getenv("XDG_CONFIG_HOME")
 	if config == "" {
 		var err error
-		if config, err = os.UserConfigDir(); err != nil {
+		if config, err = configDir(); err != nil {
 			return "", fmt.Errorf("cannot find the token's folder (%w): set %s", err, Variable)
 		}
 	}
@@ -57,7 +91,7 @@ func (h Home) TokenPath() (string, error) {
 
 // Token gives SKILL_DAEMON_TOKEN, else the token in the file, else "".
 func (h Home) Token() (string, error) {
-	if token := os.Getenv("SKILL_DAEMON_TOKEN"); token != "" {
+	if token := os.Getenv(TokenVariable); token != "" {
 		return token, nil
 	}
 	path, err := h.TokenPath()
