@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"slices"
 
 	"skill/internal/protocol"
@@ -128,19 +129,19 @@ func (f figure) targetIn(night protocol.SleepReply) (t target) {
 	given := night.Analysis.Targets[i]
 	switch {
 	case given.Max == nil:
-		t.Range = f.unit.text(given.Min) + " or more"
+		t.Range = "≥ " + f.unit.text(given.Min)
 	case given.Min == nil:
-		t.Range = f.unit.text(given.Max) + " or less"
+		t.Range = "≤ " + f.unit.text(given.Max)
 	default:
-		t.Range = f.unit(*given.Min) + " to " + f.unit(*given.Max)
+		t.Range = fmt.Sprintf("%g-%s", *given.Min, f.unit(*given.Max))
 	}
 	switch {
 	case given.Met:
-		t.Verdict = "within"
+		t.Verdict = "ok"
 	case given.Min != nil && given.Value < *given.Min:
-		t.Verdict = "below"
+		t.Verdict = "low"
 	default:
-		t.Verdict = "above"
+		t.Verdict = "high"
 	}
 	return t
 }

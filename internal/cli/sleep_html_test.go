@@ -30,7 +30,7 @@ func TestThePageHasTheWholeNightAndKeepsTextAsText(t *testing.T) {
 	night.Notes, night.Stager = []string{"<script>alert(1)</script>"}, `"><b>`
 	page := pageOf(t, night, someNights())
 	testkit.WantText(t, page, "&lt;script&gt;alert(1)", "You slept 6 h 40 min", "Wake from 03:00, 0.5 min", "Cycle 2: NREM 3 h 25 min",
-		`x="62.500%" width="8.333%" height="100%"><title>Gap from 04:00, 40 min`, "below</span> 15% to 25%", "3.2/min", "14:00 to 14:20, nap", "5h50m")
+		`x="62.500%" width="8.333%" height="100%"><title>Gap from 04:00, 40 min`, "low</span> · target 15-25%", "3.2/min", "14:00 to 14:20, nap", "5h50m")
 	wantNoText(t, page, "<b>")
 	if shown := strings.Count(page, `class="shown"`); shown != 1 {
 		t.Errorf("%d nights of the trend are marked as this one", shown)

@@ -16,8 +16,8 @@ func TestANightStandsBesideItsTargets(t *testing.T) {
 	testkit.WantText(t, text,
 		"Sun 2026-03-01 23:00 to Mon 2026-03-02 07:00 (8 h)", "You slept 6 h 40 min, between 23:25 and 06:45.",
 		"23:00 00:00 01:00 02:00 03:00 04:00 05:00 06:00", "│ briefly awake ░ unscored",
-		"Efficiency 90.9% 85% or more within", "Time to fall asleep 25 min 20 min or less above", "REM latency 1 h 45 min",
-		"12.5% 15% to 25% below", "Cycles 2", "Spindles 3.2/min, 960 in all", "Slow waves 0.0/min",
+		"Efficiency 90.9% ≥ 85% ok", "Time to fall asleep 25 min ≤ 20 min high", "REM latency 1 h 45 min",
+		"12.5% 15-25% low", "Cycles 2", "Spindles 3.2/min, 960 in all", "Slow waves 0.0/min",
 		"Signal quality 0.90", "Mean confidence 0.80", "Unscored 40 min", strings.Repeat("A long note. ", 8))
 	wantNoText(t, text, "K-complexes", "simulated", "too little sleep")
 }
@@ -91,7 +91,7 @@ func TestMonthsBetweenRecordingsTakeNoRoom(t *testing.T) {
 
 func TestAComparisonShowsChangesOnlyWhereBothNightsHaveAValue(t *testing.T) {
 	text := squeezed(rendered(t, renderNightPair, nightPair{wholeNight(), nap()}))
-	testkit.WantText(t, text, "Total sleep 6 h 40 min 8 min -6 h 32 min", "Efficiency 90.9% 40% -50.9 points 85% or more",
+	testkit.WantText(t, text, "Total sleep 6 h 40 min 8 min -6 h 32 min", "Efficiency 90.9% 40% -50.9 points ≥ 85%",
 		"N1 share 2.5% 100% +97.5 points", "REM latency 1 h 45 min - -", "Signal quality 0.90 0.90 same", "A: A long note.", "B: This is too little")
 	wantNoText(t, text, "K-complexes", "Wake share")
 	long, longer := wholeNight(), wholeNight()
@@ -104,7 +104,7 @@ func TestMeansLeaveOutNapsAndAbsentValues(t *testing.T) {
 	inZone(t, "Europe/Berlin")
 	testkit.WantText(t, squeezed(rendered(t, renderNights, protocol.NightsReply{Nights: someNights()})),
 		"Tue 2026-03-03 01:00 07:00 5h00m 81% 5m 60m 20% -", "Mon 2026-03-02 14:00 14:20 0h08m 40% 5m 0m 0% 0% nap",
-		"Mean of 2 5h50m 86% 15m 30m 16% 22%", simulatedNote)
+		"Mean of 2 5h50m 86% 15m 30m 16% 23%", simulatedNote)
 	wantNoText(t, rendered(t, renderNights, protocol.NightsReply{Nights: someNights()[1:2]}), "Mean of")
 }
 

@@ -24,13 +24,13 @@ func hoursAndMinutes(minutes float64) string {
 	return fmt.Sprintf("%dh%02dm", whole/60, whole%60)
 }
 
-func wholeMinutes(minutes float64) string { return fmt.Sprintf("%.0fm", minutes) }
+func wholeMinutes(minutes float64) string { return wholeNumber(minutes) + "m" }
 
 func percent(value float64) string { return fmt.Sprintf("%g%%", math.Round(10*value)/10) }
 
-func wholePercent(value float64) string { return fmt.Sprintf("%.0f%%", value) }
+func wholePercent(value float64) string { return wholeNumber(value) + "%" }
 
-func wholeNumber(value float64) string { return fmt.Sprintf("%.0f", value) }
+func wholeNumber(value float64) string { return fmt.Sprint(int(math.Round(value))) }
 
 func perMinute(value float64) string { return fmt.Sprintf("%.1f/min", value) }
 
