@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from encoder import corpus, retrieval
 from encoder.arrays import EMBEDDING_DIM, Floats, Strings
-from encoder.product import Product, running_product
+from encoder.exported import exported_rows
+from product import PROGRAMS, Product, running_product
 
 EMBEDDING_COLUMNS = [f"embedding_{i}" for i in range(EMBEDDING_DIM)]
 BANDS = ["delta", "theta", "alpha", "beta", "gamma"]
-PROGRAMS = Path(__file__).resolve().parent.parent / "bin"
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def main() -> None:
 
 def measure(product: Product, stretches: list[corpus.Stretch]) -> Epochs:
     absolute, relative = [f"abs_{band}" for band in BANDS], [f"rel_{band}" for band in BANDS]
-    exported = [(stretch, row) for stretch in stretches for row in product.measure(stretch)]
+    exported = [(stretch, row) for stretch in stretches for row in exported_rows(product, stretch)]
     usable = [
         (stretch, row) for stretch, row in exported if all(row[c] for c in EMBEDDING_COLUMNS + absolute + relative)
     ]

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from encoder.corpus import read_split
-from encoder.product import running_product
+from encoder.exported import exported_rows
+from product import PROGRAMS, running_product
 
 # sam40 was denoised until no alpha peak was left, and muse-blinks is one cued blink after another.
 UNTYPICAL_SETS = {"sam40", "muse-blinks"}
@@ -37,7 +38,7 @@ def measure_sets(data: Path, programs: Path) -> dict[str, list[Epoch]]:
     with running_product(programs) as product:
         for stretch in stretches:
             if stretch.dataset not in UNTYPICAL_SETS:
-                rows = [row for row in product.measure(stretch) if row["rel_alpha"]]
+                rows = [row for row in exported_rows(product, stretch) if row["rel_alpha"]]
                 sets[stretch.dataset] += [{name: float(cell) for name, cell in row.items() if cell} for row in rows]
     return sets
 
@@ -45,7 +46,7 @@ def measure_sets(data: Path, programs: Path) -> dict[str, list[Epoch]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with index.csv and test_subjects.csv")
-    parser.add_argument("--programs", type=Path, default=Path("bin"), help="the folder with skilld and skill")
+    parser.add_argument("--programs", type=Path, default=PROGRAMS, help="the folder with skilld and skill")
     arguments = parser.parse_args()
     sets = measure_sets(arguments.data, arguments.programs)
     print(

@@ -1,6 +1,5 @@
 """Measures recordings with the built programs, so that figures describe what ships."""
 
-import csv
 import json
 import os
 import subprocess
@@ -11,11 +10,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from encoder.arrays import EPOCH_SECONDS
-from encoder.corpus import Stretch
-
+PROGRAMS = Path(__file__).resolve().parent.parent / "bin"
 FIRST_START = 1_700_000_000
-SECONDS_PER_FILE = 3600
+BREAK_S = 3600
 START_TIMEOUT_S = 30
 
 
@@ -27,16 +24,12 @@ class Product:
     home: Path
     next_start: int = FIRST_START
 
-    def measure(self, stretch: Stretch) -> list[dict[str, str]]:
-        """Import a stretch's file, and return the exported row of each epoch inside the stretch."""
-        start, self.next_start = self.next_start, self.next_start + SECONDS_PER_FILE
-        if json.loads(self.skill("import", stretch.path, "--start", start, "--json"))["n_epochs"] == 0:
-            return []
-        table = self.home / f"{start}.csv"
-        self.skill("export", "--start", start, "--end", self.next_start - 1, "--format", "csv", "-o", table)
-        first, last = start + stretch.start_s, start + stretch.end_s - EPOCH_SECONDS
-        with table.open(newline="") as file:
-            return [row for row in csv.DictReader(file) if first <= float(row["timestamp"]) <= last]
+    def add(self, path: Path) -> tuple[int, int] | None:
+        """Import a file after those before it, and return its range in Unix seconds, or None if it made no epoch."""
+        start = self.next_start
+        reply = json.loads(self.skill("import", path, "--start", start, "--json"))
+        self.next_start = reply["end_utc"] + BREAK_S
+        return (start, reply["end_utc"]) if reply["n_epochs"] else None
 
     def skill(self, *arguments: object) -> str:
         """Run the client and return what it prints."""

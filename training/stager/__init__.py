@@ -1,0 +1,1 @@
+"""The parts of the sleep stager's training and evaluation."""
