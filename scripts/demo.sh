@@ -26,7 +26,7 @@ show() {
   bin/skill "$@"
 }
 
-echo "Simulating three days of sessions in a throw-away folder. Nothing below is real EEG."
+echo "Simulating three days of sessions and a night in a throw-away folder. Nothing below is real EEG."
 bin/skilld seed 2>"$log"
 bin/skilld run --source sim --port 0 --no-mdns 2>>"$log" &
 daemon=$!
@@ -39,6 +39,7 @@ show sessions
 # The live stream has no epoch yet, so these take the two newest stored sessions.
 show search
 show compare
+show sleep
 show listen --event scores --count 1 --seconds 30
 show label demo
 show status

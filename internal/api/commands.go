@@ -10,12 +10,15 @@ import (
 	"skill/internal/ingest"
 	"skill/internal/labeling"
 	"skill/internal/metrics/catalog"
+	"skill/internal/nights"
 	"skill/internal/protocol"
 )
 
 // Service is what the commands act on.
 type Service struct {
 	Analyst   *analysis.Analyst
+	Nights    *nights.Reporter
+	Schedule  *nights.Schedule
 	Labels    labeling.Book
 	Ingester  *ingest.Ingester
 	Events    *Hub
@@ -45,6 +48,14 @@ var commands = []command{
 		[]string{"POST /search"}, handle(search)},
 	{protocol.CommandCompare, "How range B differs from range A.",
 		[]string{"POST /compare"}, handle(compare)},
+	{protocol.CommandSleep, "Stages, statistics and events of a range, or of last night.",
+		[]string{"POST /sleep"}, handle(sleepReport)},
+	{protocol.CommandSleepNights, "The newest nights, with their statistics.",
+		[]string{"GET /sleep/nights"}, handle(sleepNights)},
+	{protocol.CommandSleepSchedule, "When the user means to sleep.",
+		[]string{"GET /sleep/schedule"}, handle(sleepSchedule)},
+	{protocol.CommandSetSleepSchedule, "Change the schedule: a preset first, then any times.",
+		[]string{"POST /sleep/schedule"}, handle(setSleepSchedule)},
 	{protocol.CommandLabel, "Store a label.",
 		[]string{"POST /label"}, handle(addLabel)},
 	{protocol.CommandListLabels, "Labels, the last created first.",
@@ -83,7 +94,14 @@ func search(c call, params protocol.SearchParams) (protocol.SearchReply, error) 
 }
 
 func compare(c call, params protocol.CompareParams) (protocol.CompareReply, error) {
-	return c.Analyst.Compare(c.ctx, params)
+	reply, err := c.Analyst.Compare(c.ctx, params)
+	if err == nil {
+		reply.SleepA, err = c.Nights.Sleep(c.ctx, protocol.Range{Start: params.AStart, End: params.AEnd})
+	}
+	if err == nil {
+		reply.SleepB, err = c.Nights.Sleep(c.ctx, protocol.Range{Start: params.BStart, End: params.BEnd})
+	}
+	return reply, err
 }
 
 func addLabel(c call, params protocol.LabelParams) (protocol.LabelReply, error) {

@@ -22,6 +22,7 @@ import (
 	"skill/internal/api"
 	"skill/internal/home"
 	"skill/internal/labeling"
+	"skill/internal/nights"
 	"skill/internal/protocol"
 )
 
@@ -145,6 +146,8 @@ func (d *daemon) newService(port int, device *device) *api.Service {
 	archive, ingester := d.folder.archive, d.folder.ingester
 	return &api.Service{
 		Analyst:   analysis.New(archive, d.folder.index, ingester.Pipeline.Models()),
+		Nights:    d.folder.nights,
+		Schedule:  &nights.Schedule{Path: d.Home.Path("sleep_schedule.json")},
 		Labels:    labeling.Book{Archive: archive},
 		Ingester:  ingester,
 		Events:    d.events,

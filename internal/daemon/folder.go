@@ -15,7 +15,9 @@ import (
 	"skill/internal/home"
 	"skill/internal/index"
 	"skill/internal/ingest"
+	"skill/internal/nights"
 	"skill/internal/pipeline"
+	"skill/internal/sleep/stager"
 	"skill/internal/storage"
 	"skill/internal/zuna"
 )
@@ -27,10 +29,15 @@ type folder struct {
 	archive     *storage.Archive
 	index       *index.Index
 	ingester    *ingest.Ingester
+	nights      *nights.Reporter
 }
 
 func openFolder(dir home.Home, log *slog.Logger) (*folder, error) {
 	encoder, err := zuna.Default()
+	if err != nil {
+		return nil, err
+	}
+	sleepModel, err := stager.Default()
 	if err != nil {
 		return nil, err
 	}
@@ -48,6 +55,7 @@ func openFolder(dir home.Home, log *slog.Logger) (*folder, error) {
 		log.Warn(warning)
 	}
 	f.index = index.New(f.archive, encoder.ID(), dir.Path("hnsw_index.bin"), log)
+	f.nights = nights.New(f.archive, sleepModel)
 	f.ingester = &ingest.Ingester{
 		Archive: f.archive, KeepRaw: f.preferences.StoreRaw, Stored: f.index.Stored, Log: log,
 		Pipeline: pipeline.Config{Encoder: encoder, MainsHz: f.preferences.MainsHz},

@@ -1,0 +1,152 @@
+package nights
+
+import (
+	"context"
+	"slices"
+	"sort"
+
+	"skill/internal/protocol"
+	"skill/internal/sleep"
+	"skill/internal/sleep/stager"
+	"skill/internal/storage"
+)
+
+const (
+	stageMillis = sleep.EpochSeconds * 1000
+	// maxRows bounds an answer, and what is kept staged in memory: a little over two weeks.
+	maxRows = 43_200
+)
+
+// row is 30 s of a hypnogram.
+type row struct {
+	key storage.Key
+	stager.Score
+	// epoch is nil where there was no usable signal.
+	epoch       *sleep.Epoch
+	isSimulated bool
+	// otherSignal marks 30 s that were left out because other electrodes made them.
+	otherSignal bool
+}
+
+type rows []row
+
+// fillTo adds unscored rows, every 30 s from `next`, while they start before `limit`.
+func (rs rows) fillTo(next, limit storage.Key, simulated bool) rows {
+	for ; next < limit; next += stageMillis {
+		rs = append(rs, row{key: next, Score: stager.Score{Stage: sleep.Unscored}, isSimulated: simulated})
+	}
+	return rs
+}
+
+// freshness is the number of 5 s epochs that a live block may have gained since it was staged.
+type freshness int
+
+const (
+	upToDate       freshness = 0
+	nearlyUpToDate freshness = 60
+)
+
+type stagedBlock struct {
+	epochs int
+	rows   rows
+}
+
+// rowsIn gives the rows that start in a range. A break between two blocks is unscored, unless it is too long for one night.
+func (r *Reporter) rowsIn(ctx context.Context, span protocol.Range, fresh freshness) (rows, error) {
+	return r.rowsOf(ctx, r.blocks(), storage.Seconds(int64(span.Start), int64(span.End)), fresh)
+}
+
+func (r *Reporter) rowsOf(ctx context.Context, blocks []block, span storage.Span, fresh freshness) (all rows, err error) {
+	for _, b := range blocks {
+		if !b.Overlaps(span) {
+			continue
+		}
+		staged, err := r.stagedRows(ctx, b, fresh)
+		if err != nil {
+			return nil, err
+		}
+		from := sort.Search(len(staged), func(i int) bool { return staged[i].key >= span.First })
+		to := sort.Search(len(staged), func(i int) bool { return staged[i].key > span.Last })
+		if from < to && len(all) > 0 {
+			if next := all[len(all)-1].key + stageMillis; staged[from].key-next <= maxBreak.Milliseconds() {
+				all = all.fillTo(next, staged[from].key-stageMillis/2, false)
+			}
+		}
+		if all = append(all, staged[from:to]...); len(all) > maxRows {
+			return nil, protocol.Errorf(protocol.TooLarge, "the range holds over %d days of signal: choose a shorter one", maxRows*sleep.EpochSeconds/86400)
+		}
+	}
+	return all, nil
+}
+
+// stagedRows gives a block's rows, which the caller must not change.
+func (r *Reporter) stagedRows(ctx context.Context, b block, fresh freshness) (rows, error) {
+	r.mu.Lock()
+	known, ok := r.staged[b.First]
+	r.mu.Unlock()
+	if behind := b.epochs - known.epochs; ok && (behind == 0 || b.live && behind > 0 && behind <= int(fresh)) {
+		return known.rows, nil
+	}
+	staged, err := r.stage(ctx, b)
+	if err != nil {
+		return nil, err
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	held := 0
+	for _, other := range r.staged {
+		held += 1 + len(other.rows)
+	}
+	if held > maxRows/2 {
+		clear(r.staged)
+	}
+	r.staged[b.First] = stagedBlock{b.epochs, staged}
+	return staged, nil
+}
+
+func (r *Reporter) stage(ctx context.Context, b block) (rows, error) {
+	stored, err := r.archive.SleepEpochs(ctx, b.Span)
+	if err != nil {
+		return nil, err
+	}
+	stored = slices.DeleteFunc(stored, func(epoch storage.SleepEpoch) bool { return !slices.Contains(b.recordings, epoch.Recording) })
+	laid := layOut(b, stored)
+	night := make([]*sleep.Features, len(laid))
+	for i, row := range laid {
+		if row.epoch != nil {
+			night[i] = &row.epoch.Features
+		}
+	}
+	for i, score := range r.stager.Stage(night) {
+		laid[i].Score = score
+	}
+	return laid, nil
+}
+
+// layOut puts a row in every 30 s of the block. Only its commonest derivation is
+// kept: the stager compares epochs with each other, and another one would pass for a change of stage.
+func layOut(b block, stored []storage.SleepEpoch) (laid rows) {
+	derivation, next := commonestDerivation(stored), b.First
+	for i := range stored {
+		epoch := &stored[i].Epoch
+		entry := row{key: epoch.Time.UnixMilli(), epoch: epoch, isSimulated: b.simulated}
+		if epoch.Derivation != derivation {
+			entry.epoch, entry.otherSignal = nil, true
+		}
+		laid = append(laid.fillTo(next, entry.key-stageMillis/2, b.simulated), entry)
+		next = entry.key + stageMillis
+	}
+	const slack = 1000 // ms, for a drifting clock
+	return laid.fillTo(next, b.end()-stageMillis+slack, b.simulated)
+}
+
+func commonestDerivation(stored []storage.SleepEpoch) (commonest string) {
+	counts := map[string]int{}
+	for i := range stored {
+		derivation := stored[i].Derivation
+		if counts[derivation]++; counts[derivation] > counts[commonest] {
+			commonest = derivation
+		}
+	}
+	return commonest
+}
