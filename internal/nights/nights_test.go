@@ -136,7 +136,7 @@ func TestAWearingIsStagedAsAWholeWhateverIsAsked(t *testing.T) {
 	f.record("band", midnight, "W1 2:2")
 	f.record("band", midnight+5*minute+10, "3:1")
 	f.record("another band", midnight+7*minute, "R1")
-	if got := marks(f.report(midnight+60, midnight+90)); got != "22" || !slices.Equal(f.model.lengths, []int{12}) {
+	if got := marks(f.report(midnight+60, midnight+120)); got != "22" || !slices.Equal(f.model.lengths, []int{12}) {
 		t.Errorf("hypnogram %s, from nights of %v rows", got, f.model.lengths)
 	}
 	if got := marks(f.report(0, 2*midnight)); got != "WW2222????33??RR" || !slices.Equal(f.model.lengths, []int{12, 2}) {

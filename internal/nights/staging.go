@@ -51,9 +51,9 @@ type stagedBlock struct {
 	rows   rows
 }
 
-// rowsIn gives the rows that start in a range. A break between two blocks is unscored, unless it is too long for one night.
+// rowsIn gives the rows that start in a range, before its end. A break between two blocks is unscored, unless it is too long for one night.
 func (r *Reporter) rowsIn(ctx context.Context, span protocol.Range, fresh freshness) (rows, error) {
-	return r.rowsOf(ctx, r.blocks(), storage.Seconds(int64(span.Start), int64(span.End)), fresh)
+	return r.rowsOf(ctx, r.blocks(), storage.Span{First: int64(span.Start) * 1000, Last: int64(span.End)*1000 - 1}, fresh)
 }
 
 func (r *Reporter) rowsOf(ctx context.Context, blocks []block, span storage.Span, fresh freshness) (all rows, err error) {
