@@ -7,7 +7,7 @@ FUZZTIME ?= 10s
 # The race detector needs a C compiler; the product does not.
 RACE ?= $(if $(shell command -v $(shell $(GO) env CC)),-race)
 
-.PHONY: build demo test lint cross fuzz bench docs clean
+.PHONY: build demo test lint cross fuzz bench eval-sleep docs clean
 
 build: ## bin/skilld and bin/skill
 	CGO_ENABLED=0 $(GO) build -o bin/ ./cmd/...
@@ -40,6 +40,9 @@ bench: build $(TOOLS)/bench/.ready ## speed, beside SciPy, AntroPy and hnswlib
 	$(TOOLS)/bench/bin/python bench/metrics_speed.py
 	$(TOOLS)/bench/bin/python bench/hnsw_speed.py
 	$(GO) test ./bench -run '^$$' -bench . -benchtime 1x
+
+eval-sleep: ## the shipped stager on a folder of features and hypnograms: DATA=DIR
+	@$(GO) run ./bench/sleepeval "$$DATA"
 
 docs: ## rewrite the tables in docs/ that the code generates
 	UPDATE_DOCS=1 $(GO) test ./internal/api ./internal/protocol -run Docs -count 1

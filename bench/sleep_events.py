@@ -12,7 +12,7 @@ from typing import Any
 
 import edfio
 import numpy as np
-import yasa  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import yasa
 from numpy.typing import NDArray
 from sleep_go import DATA, STAGES, read_hypnogram, run_go
 

@@ -10,7 +10,7 @@ import sys
 from typing import Any
 
 import numpy as np
-import yasa  # type: ignore[import-untyped, import-not-found, unused-ignore]
+import yasa
 from sleep_go import DATA, ROOT, read_hypnogram, run_go
 
 REFERENCE = ROOT / "testdata" / "reference" / "sleep_stats.json"

@@ -21,7 +21,7 @@ def main() -> None:
     goal = parser.add_mutually_exclusive_group(required=True)
     goal.add_argument("--output", type=Path, help="train on every night, and write the model here")
     goal.add_argument("--folds", type=int, help="score each subject by a model that never saw them")
-    parser.add_argument("--networks", type=int, default=2, help="how many vote together")
+    parser.add_argument("--networks", type=int, default=3, help="how many vote together")
     parser.add_argument("--steps", type=int, default=1400)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--bin", type=Path, default=PROGRAMS, help="the folder with skilld and skill")
@@ -53,9 +53,8 @@ def cross_validate(nights: list[Night], folds: list[set[str]], train: Callable[[
     total = np.sum(by_night, axis=0)
     low, median, high = np.nanquantile([agreement.kappa(counts) for counts in by_night], [0.1, 0.5, 0.9])
     print(agreement.table(total))
-    print(
-        f"accuracy {np.trace(total) / total.sum():.3f}; κ of a night: median {median:.2f}, 80% in {low:.2f}-{high:.2f}"
-    )
+    print(f"κ of a night: median {median:.2f}, 80% in {low:.2f}-{high:.2f}")
+    print(f"accuracy {np.trace(total) / total.sum():.3f}")
     print(f"kappa {agreement.kappa(total):.3f}")
 
 

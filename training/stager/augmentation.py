@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from stager.measures import BANDS, EDGE, ENTROPIES, POWERS, SPECTRAL_ENTROPY, Floats, Norms
+from stager.measures import BANDS, EDGE, ENTROPIES, LEVELS, POWERS, SPECTRAL_ENTROPY, Floats, Norms
 from stager.nights import REM, WAKE, Stages
 
 UNCHANGED_SHARE = 0.25
+NOISY_SHARE = 0.45
 # A filter is drawn at these frequencies, and interpolated to those of the wavelet levels and the bands.
 KNOTS_HZ = [1, 3, 6, 11, 20, 36]
 POWERS_HZ = [1, 2.2, 4.4, 8.8, 17.7, 33, 1.2, 5.7, 10.2, 18, 36]
+# The part of the spectrum, 0-50 Hz, that each level and band covers.
+LEVEL_WIDTHS, BAND_WIDTHS = np.array([1, 1, 2, 4, 8, 16]) / 32, np.array([4, 4.5, 5.5, 17.5, 15.5]) / 50
 KNOTS = len(KNOTS_HZ)
 ALPHA_KNOT = 3
 TO_POWERS = np.stack([np.interp(np.log(POWERS_HZ), np.log(KNOTS_HZ), knot) for knot in np.eye(KNOTS)])
@@ -17,10 +20,13 @@ TO_POWERS = np.stack([np.interp(np.log(POWERS_HZ), np.log(KNOTS_HZ), knot) for k
 def other_montage(measures: Floats, stages: Stages, norms: Norms, rng: np.random.Generator) -> Floats:
     if rng.random() < UNCHANGED_SHARE:
         return measures
-    strength = rng.random()
+    strength = rng.uniform(0, 1.3)
     change = strength * (_filter(rng) + _placement(stages, rng)) @ TO_POWERS
     contrast = np.exp(strength * (rng.normal(0, 0.2) + rng.normal(0, 0.2, KNOTS)) @ TO_POWERS)
     change += (measures[:, POWERS] - np.median(measures[:, POWERS], axis=0)) * (contrast - 1)
+
+    if rng.random() < NOISY_SHARE:
+        change += _white_noise(measures[:, POWERS] + change, rng)
 
     result = measures.copy()
     result[:, POWERS] += change
@@ -36,10 +42,21 @@ def other_montage(measures: Floats, stages: Stages, norms: Norms, rng: np.random
 
 
 def _filter(rng: np.random.Generator) -> Floats:
-    """Draw a smooth change of log power, largest at the top, where amplifiers differ most."""
+    """Draw a smooth change of log power, largest at the ends, where amplifiers differ most."""
     change = np.cumsum(rng.normal(0, 0.4, KNOTS)) + rng.normal(0, 0.2, KNOTS)
-    change[-1] += rng.normal(0, 0.6)
+    change[[0, -1]] += rng.normal([-0.5, 0], 0.7)
     return change
+
+
+def _white_noise(powers: Floats, rng: np.random.Generator) -> Floats:
+    """Give the change of log power from a noise floor near the night's top level, which wanders as contact does."""
+    levels = np.exp(powers[:, LEVELS])
+    wander = rng.normal(0, rng.random(), 2 + len(powers) // rng.integers(10, 100))
+    wander = np.interp(np.linspace(0, len(wander) - 1, len(powers)), np.arange(len(wander)), wander)
+    noise = np.median(levels[:, -1]) * np.exp(rng.uniform(-2, 2) + wander[:, None])
+    shares = np.exp(powers[:, BANDS])
+    band_densities = shares / shares.sum(axis=1, keepdims=True) * (levels @ LEVEL_WIDTHS)[:, None] / BAND_WIDTHS
+    return np.log1p(noise / np.hstack([levels, band_densities]))
 
 
 def _placement(stages: Stages, rng: np.random.Generator) -> Floats:

@@ -10,17 +10,15 @@ import numpy as np
 import optax  # type: ignore[import-untyped]
 
 from stager.augmentation import other_montage
+from stager.excerpts import excerpts
 from stager.measures import Norms
 from stager.network import Weights, initial_weights, logits
-from stager.nights import UNSCORED, WAKE, Night
+from stager.nights import UNSCORED, Night
 
 WINDOW_EPOCHS = 96
 BATCH_WINDOWS = 32
 PEAK_RATE = 4e-3
 WEIGHT_DECAY = 0.1
-# Excerpts are normalised by themselves, which teaches that a recording need not hold every stage, or any sleep.
-EXCERPT_SHARE = 0.15
-EXCERPT_EPOCHS = (2, 300)
 
 
 class Batch(NamedTuple):
@@ -60,7 +58,7 @@ def _batches(nights: list[Night], norms: Norms, rng: np.random.Generator) -> Ite
     # A small folder is repeated, so that a pass fills a few batches.
     nights = nights * -(-4 * BATCH_WINDOWS * WINDOW_EPOCHS // sum(len(night.stages) for night in nights))
     while True:
-        recordings = nights + [excerpt for night in nights for excerpt in _excerpts(night, rng)]
+        recordings = nights + [excerpt for night in nights for excerpt in excerpts(night, rng)]
         parts = []
         for index in rng.permutation(len(recordings)):
             night = recordings[index]
@@ -71,14 +69,3 @@ def _batches(nights: list[Night], norms: Norms, rng: np.random.Generator) -> Ite
         for batch in starts[: len(starts) - len(starts) % BATCH_WINDOWS].reshape(-1, BATCH_WINDOWS):
             rows = np.arange(WINDOW_EPOCHS)[:, None] + batch
             yield Batch(*(jnp.asarray(stream[rows]) for stream in streams))
-
-
-def _excerpts(night: Night, rng: np.random.Generator) -> Iterator[Night]:
-    """Cut short recordings from a night; half of them start awake."""
-    epochs, awake = len(night.stages), np.flatnonzero(night.stages == WAKE)
-    left = EXCERPT_SHARE * epochs
-    while left > 0:
-        length = min(int(np.exp(rng.uniform(*np.log(EXCERPT_EPOCHS)))), epochs)
-        first = min(rng.choice(awake) if len(awake) and rng.random() < 0.5 else rng.integers(epochs), epochs - length)
-        yield Night(night.subject, night.measures[first : first + length], night.stages[first : first + length])
-        left -= length
