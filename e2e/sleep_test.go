@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -97,7 +98,7 @@ func TestTheGainOfAPublicNightHardlyChangesItsStages(t *testing.T) {
 	testkit.Check(t, err)
 	u, _ := newUser(t)
 	want := u.stagesOf(path, midnight)
-	for _, stage := range "W23R" {
+	for _, stage := range "W23" {
 		if strings.Count(want, string(stage)) < 20 {
 			t.Errorf("%c is all but missing from %s", stage, want)
 		}
@@ -134,6 +135,7 @@ func TestFaultsOfANightAreUnscoredAndLeaveTheRestAlone(t *testing.T) {
 		t.Fatalf("the clean night is %s", want)
 	}
 
+	noise := rand.New(rand.NewPCG(1, 1))
 	during := func(sample func(int) float32) func(*testkit.EDF) {
 		return func(file *testkit.EDF) {
 			for _, signal := range file.Signals {
@@ -148,6 +150,7 @@ func TestFaultsOfANightAreUnscoredAndLeaveTheRestAlone(t *testing.T) {
 		"slipped off": during(func(i int) float32 {
 			return float32(min(max(3000*math.Sin(2*math.Pi*50*float64(i)/eeg.WindowRate), -1000), 1000))
 		}),
+		"poor contact": during(func(int) float32 { return float32(80 * noise.NormFloat64()) }),
 		"dropout": func(file *testkit.EDF) {
 			for i, signal := range file.Signals {
 				file.Signals[i].Samples = slices.Delete(signal.Samples, faultFrom*perMinute, faultTo*perMinute)

@@ -135,12 +135,12 @@ func (rs rows) spectrogram() *protocol.Spectrogram {
 
 func (rs rows) notes() (notes []string) {
 	const noticeableShare = 0.1
-	unscored, otherSignal, apart := 0, 0, false
+	lost, otherSignal, apart := 0, 0, false
 	for i, row := range rs {
 		if row.otherSignal {
 			otherSignal++
 		} else if !row.scored() {
-			unscored++
+			lost++
 		}
 		apart = apart || i > 0 && row.key-rs[i-1].key > maxBreak.Milliseconds()
 	}
@@ -149,8 +149,8 @@ func (rs rows) notes() (notes []string) {
 			notes = append(notes, fmt.Sprintf(format, args...))
 		}
 	}
-	note(float64(unscored) > noticeableShare*float64(len(rs)),
-		"%.0f%% of the time had no usable signal, and counts as neither sleep nor wake.", 100*float64(unscored)/float64(len(rs)))
+	note(float64(lost) > noticeableShare*float64(len(rs)),
+		"%.0f%% of the time had no usable signal, and counts as neither sleep nor wake.", 100*float64(lost)/float64(len(rs)))
 	note(otherSignal >= rowsPerMinute, "%d min are unscored because the reference electrodes were usable for only part of the time.", otherSignal/rowsPerMinute)
 	note(apart, "The range holds recordings over two hours apart, which the statistics treat as one night.")
 	return notes

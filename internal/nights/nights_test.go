@@ -53,7 +53,8 @@ func newFixture(t *testing.T) fixture {
 }
 
 // record stores a recording from a script of stretches in minutes, such as "W20 2:30". The
-// marks are W, 1, 2, 3 and R; ? for no contact; _ for a dropout; x for N3 from other electrodes.
+// marks are W, 1, 2, 3 and R; ? for no contact; _ for a dropout; x for N3 from other electrodes;
+// w and n for a noisy W and N2.
 // To be quick, it stores 5 s epochs only at each 30 s's start and end.
 func (f fixture) record(device string, start int64, script string) {
 	f.t.Helper()
@@ -74,6 +75,9 @@ func (f fixture) record(device string, start int64, script string) {
 			epoch := sleep.Epoch{Time: time.Unix(at, 0), Derivation: "referenced", Quality: 0.9, Features: sleep.Features{float32(strings.IndexByte("W123R", stretch[0]))}}
 			if stretch[0] == 'x' {
 				epoch.Derivation, epoch.Features[0] = "as-recorded", 3
+			}
+			if stage := strings.IndexByte("w n", stretch[0]); stage >= 0 {
+				epoch.Noisy, epoch.Features[0] = true, float32(stage)
 			}
 			if epoch.Features[0] >= 0 {
 				writer.AddSleepEpoch(epoch)
@@ -128,6 +132,20 @@ func TestLostSignalIsUnscoredOnTheRecordingsGrid(t *testing.T) {
 	testkit.WantText(t, strings.Join(reply.Notes, " "), "53% of the time had no usable signal")
 	if empty := f.report(5, 9); empty.Analysis != nil || len(empty.Hypnogram) != 0 || empty.Epochs == nil {
 		t.Errorf("an empty range: %+v", empty)
+	}
+}
+
+func TestNoiseIsWakeWhileItIsBriefAndNeverSleep(t *testing.T) {
+	for script, want := range map[string]string{
+		"2:1 w1 n0.5 2:0.5 w5": "22WW?2WWWWWWWWWW",
+		"2:1 w3 ?1 w1.5 2:1":   "22???????????22",
+		"w2":                   "????",
+	} {
+		f := newFixture(t)
+		f.record("band", midnight, script)
+		if got := marks(f.report(0, 2*midnight)); got != want {
+			t.Errorf("%s gives %s, want %s", script, got, want)
+		}
 	}
 }
 

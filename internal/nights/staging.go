@@ -15,6 +15,8 @@ const (
 	stageMillis = sleep.EpochSeconds * 1000
 	// maxRows bounds an answer, and what is kept staged in memory: a little over two weeks.
 	maxRows = 43_200
+	// maxNoisyRows in a row may be muscles. Noise that lasts longer is lost contact.
+	maxNoisyRows = 5 * rowsPerMinute
 )
 
 // row is 30 s of a hypnogram.
@@ -30,10 +32,12 @@ type row struct {
 
 type rows []row
 
+var unscored = stager.Score{Stage: sleep.Unscored}
+
 // fillTo adds unscored rows, every 30 s from `next`, while they start before `limit`.
 func (rs rows) fillTo(next, limit storage.Key, simulated bool) rows {
 	for ; next < limit; next += stageMillis {
-		rs = append(rs, row{key: next, Score: stager.Score{Stage: sleep.Unscored}, isSimulated: simulated})
+		rs = append(rs, row{key: next, Score: unscored, isSimulated: simulated})
 	}
 	return rs
 }
@@ -111,6 +115,7 @@ func (r *Reporter) stage(ctx context.Context, b block) (rows, error) {
 	}
 	stored = slices.DeleteFunc(stored, func(epoch storage.SleepEpoch) bool { return !slices.Contains(b.recordings, epoch.Recording) })
 	laid := layOut(b, stored)
+	laid.dropLastingNoise()
 	night := make([]*sleep.Features, len(laid))
 	for i, row := range laid {
 		if row.epoch != nil {
@@ -118,9 +123,28 @@ func (r *Reporter) stage(ctx context.Context, b block) (rows, error) {
 		}
 	}
 	for i, score := range r.stager.Stage(night) {
-		laid[i].Score = score
+		// Noise can be a sign of waking, but never of sleep.
+		if !score.Stage.Asleep() || !laid[i].epoch.Noisy {
+			laid[i].Score = score
+		}
 	}
 	return laid, nil
+}
+
+// dropLastingNoise keeps noisy epochs only in short breaks of a clean signal.
+func (rs rows) dropLastingNoise() {
+	for first := 0; first < len(rs); first++ {
+		end := first
+		for end < len(rs) && (rs[end].epoch == nil || rs[end].epoch.Noisy) {
+			end++
+		}
+		if end-first > maxNoisyRows || end-first == len(rs) {
+			for i := first; i < end; i++ {
+				rs[i].epoch = nil
+			}
+		}
+		first = end
+	}
 }
 
 // layOut puts a row in every 30 s of the block. Only its commonest derivation is
@@ -129,9 +153,9 @@ func layOut(b block, stored []storage.SleepEpoch) (laid rows) {
 	derivation, next := commonestDerivation(stored), b.First
 	for i := range stored {
 		epoch := &stored[i].Epoch
-		entry := row{key: epoch.Time.UnixMilli(), epoch: epoch, isSimulated: b.simulated}
+		entry := row{key: epoch.Time.UnixMilli(), Score: unscored, epoch: epoch, isSimulated: b.simulated}
 		if epoch.Derivation != derivation {
-			entry.epoch, entry.otherSignal = nil, true
+			entry.epoch, entry.otherSignal = nil, !epoch.Noisy
 		}
 		laid = append(laid.fillTo(next, entry.key-stageMillis/2, b.simulated), entry)
 		next = entry.key + stageMillis
@@ -143,6 +167,9 @@ func layOut(b block, stored []storage.SleepEpoch) (laid rows) {
 func commonestDerivation(stored []storage.SleepEpoch) (commonest string) {
 	counts := map[string]int{}
 	for i := range stored {
+		if stored[i].Noisy {
+			continue
+		}
 		derivation := stored[i].Derivation
 		if counts[derivation]++; counts[derivation] > counts[commonest] {
 			commonest = derivation

@@ -48,10 +48,8 @@ func (m *sleepMeter) afterWindow(number int64, readings []eeg.ChannelReading) (s
 		clear(m.contact)
 	}
 	for i, channel := range m.channels {
-		if contact := &m.contact[i]; readings != nil && readings[channel].Good() {
-			contact.Good, contact.Quality = contact.Good+1, contact.Quality+readings[channel].Quality
-		} else if readings != nil {
-			contact.Bad++
+		if readings != nil {
+			m.contact[i].Add(readings[channel])
 		}
 	}
 	if (number+1)%windowsPerSleepEpoch != 0 {
@@ -63,7 +61,7 @@ func (m *sleepMeter) afterWindow(number int64, readings []eeg.ChannelReading) (s
 	if !ok {
 		return sleep.Epoch{}, false
 	}
-	epoch := sleep.Epoch{Sample: first, Derivation: signal.Derivation, Quality: signal.Quality, Findings: m.detector.Find(signal.Samples)}
+	epoch := sleep.Epoch{Sample: first, Derivation: signal.Derivation, Quality: signal.Quality, Noisy: signal.Noisy, Findings: m.detector.Find(signal.Samples)}
 	epoch.Features, epoch.Spectrum = m.extractor.Extract(signal.Samples[len(signal.Samples)-sleep.EpochSamples:])
 	return epoch, true
 }

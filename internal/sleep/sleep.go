@@ -67,7 +67,9 @@ type Epoch struct {
 	// Derivation names the kind of signal that was measured. Two kinds differ in gain and shape.
 	Derivation string
 	// Quality is the mean, 0-1, of the electrodes that were used.
-	Quality  float64
+	Quality float64
+	// Noisy says that no electrode was fit for metrics, as in a tense waking moment or with failing contact.
+	Noisy    bool
 	Features Features
 	Spectrum Spectrum
 	Findings Findings

@@ -45,6 +45,7 @@ CREATE TABLE sleep_epochs (
 	measures TEXT NOT NULL,
 	derivation TEXT NOT NULL,
 	quality REAL NOT NULL,
+	noisy INTEGER NOT NULL,
 	features BLOB NOT NULL,
 	spectrum BLOB NOT NULL,
 	background BLOB NOT NULL,
@@ -104,7 +105,7 @@ var (
 		[]string{"time_ms", "recording_id", "first_sample", "encoder", "scorer", "calibration", "embedding", "channels"},
 		metricColumns(catalog.Every)...)}
 	sleepTable = table{"sleep_epochs", "", []string{
-		"time_ms", "recording_id", "first_sample", "measures", "derivation", "quality", "features", "spectrum", "background", "candidates",
+		"time_ms", "recording_id", "first_sample", "measures", "derivation", "quality", "noisy", "features", "spectrum", "background", "candidates",
 	}}
 	rawTable    = table{"raw", "recording_id, stream, first_sample", []string{"time_ms", "recording_id", "stream", "first_sample", "skew_us", "sample_count", "codec", "data"}}
 	markerTable = table{"markers", "", []string{"time_ms", "recording_id", "sample", "duration_us", "text"}}

@@ -18,7 +18,7 @@ type SleepEpoch struct {
 }
 
 func insertSleepEpoch(tx *sql.Tx, recording RecordingID, epoch *sleep.Epoch) error {
-	row := []any{epoch.Time.UnixMilli(), recording, epoch.Sample, sleep.MeasuresID, epoch.Derivation, epoch.Quality}
+	row := []any{epoch.Time.UnixMilli(), recording, epoch.Sample, sleep.MeasuresID, epoch.Derivation, epoch.Quality, epoch.Noisy}
 	for _, numbers := range []any{epoch.Features[:], epoch.Spectrum[:], epoch.Findings.Background[:], epoch.Findings.Candidates} {
 		blob, err := binary.Append([]byte{}, binary.LittleEndian, numbers)
 		if err != nil {
@@ -48,7 +48,8 @@ func scanSleepEpoch(rows *sql.Rows) (epoch SleepEpoch, err error) {
 	var key Key
 	var measures string
 	var blobs [4][]byte
-	err = rows.Scan(&key, &epoch.Recording, &epoch.Sample, &measures, &epoch.Derivation, &epoch.Quality, &blobs[0], &blobs[1], &blobs[2], &blobs[3])
+	err = rows.Scan(&key, &epoch.Recording, &epoch.Sample, &measures, &epoch.Derivation, &epoch.Quality, &epoch.Noisy,
+		&blobs[0], &blobs[1], &blobs[2], &blobs[3])
 	if err != nil {
 		return epoch, err
 	}

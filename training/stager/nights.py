@@ -79,7 +79,7 @@ def _measure_recording(product: Product, path: Path) -> tuple[list[int], Floats]
     for day in sorted((product.home / "embeddings").glob("*.sqlite")):
         with closing(sqlite3.connect(day)) as archive:
             rows += archive.execute(
-                "SELECT time_ms, derivation, features FROM sleep_epochs ORDER BY time_ms"
+                "SELECT time_ms, derivation, features FROM sleep_epochs WHERE NOT noisy ORDER BY time_ms"
             ).fetchall()
     derivations = [derivation for _, derivation, _ in rows]
     commonest = max(sorted(set(derivations)), key=derivations.count, default=None)

@@ -36,9 +36,22 @@ const (
 
 // Contact sums up one electrode's 5 s windows in an epoch.
 type Contact struct {
-	Good, Bad int
-	// Quality is the sum over the good windows.
+	// A poor window is unfit for metrics, yet has some quality left; a bad one has none.
+	Good, Poor, Bad int
+	// Quality is the sum over the windows.
 	Quality float64
+}
+
+// Add counts a window.
+func (c *Contact) Add(reading eeg.ChannelReading) {
+	switch c.Quality += reading.Quality; {
+	case reading.Good():
+		c.Good++
+	case reading.Quality > 0:
+		c.Poor++
+	default:
+		c.Bad++
+	}
 }
 
 // Signal is one epoch's derivation.
@@ -47,6 +60,8 @@ type Signal struct {
 	Samples    []float32
 	Derivation string
 	Quality    float64
+	// Noisy says that poor windows had to do.
+	Noisy bool
 }
 
 // Deriver derives the epochs of one recording. One goroutine uses it.
@@ -85,9 +100,16 @@ func (d *Deriver) Shape() (lead, length int) { return d.lead, len(d.sum) }
 // of each of Channels. It reports false if too few are usable. The result
 // depends on its arguments alone, and is valid until the next call.
 func (d *Deriver) Derive(raw [][]float32, contact []Contact) (Signal, bool) {
+	if signal, ok := d.derive(raw, contact, false); ok {
+		return signal, true
+	}
+	return d.derive(raw, contact, true)
+}
+
+func (d *Deriver) derive(raw [][]float32, contact []Contact, noisy bool) (Signal, bool) {
 	split := len(d.front)
-	front, reference := d.usable(raw[:split], contact[:split]), d.usable(raw[split:], contact[split:])
-	signal := Signal{Derivation: Referenced}
+	front, reference := d.usable(raw[:split], contact[:split], noisy), d.usable(raw[split:], contact[split:], noisy)
+	signal := Signal{Derivation: Referenced, Noisy: noisy}
 	if len(reference) == 0 {
 		signal.Derivation = AsRecorded
 	}
@@ -117,11 +139,15 @@ type input struct {
 }
 
 // usable picks the electrodes that were good throughout, or failing any, those that nearly were.
-func (d *Deriver) usable(raw [][]float32, contact []Contact) (inputs []input) {
+func (d *Deriver) usable(raw [][]float32, contact []Contact, poorWillDo bool) (inputs []input) {
 	for bad := 0; bad <= maxBadWindows && len(inputs) == 0; bad++ {
 		for i, c := range contact {
-			if c.Bad == bad && c.Good+c.Bad >= minMeasuredWindows && lostShare(raw[i][d.lead:]) <= maxLostShare {
-				inputs = append(inputs, input{raw[i], c.Quality / float64(c.Good+c.Bad)})
+			windows, unfit := c.Good+c.Poor+c.Bad, c.Bad
+			if !poorWillDo {
+				unfit += c.Poor
+			}
+			if unfit == bad && windows >= minMeasuredWindows && lostShare(raw[i][d.lead:]) <= maxLostShare {
+				inputs = append(inputs, input{raw[i], c.Quality / float64(windows)})
 			}
 		}
 	}
