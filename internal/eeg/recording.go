@@ -65,6 +65,8 @@ type Device struct {
 	ID        string
 	Firmware  string
 	Simulated bool
+	// Serial, Address, Hardware and Preset are shown while it is connected, and are not stored.
+	Serial, Address, Hardware, Preset string
 }
 
 // Recording is one unbroken use of a device, or one file.
