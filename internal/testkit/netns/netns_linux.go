@@ -1,0 +1,126 @@
+package netns
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"regexp"
+	"runtime"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// outerVariable tells the second run which namespace it has left.
+const outerVariable = "SKILL_TEST_OUTER_NETNS"
+
+// Enter runs the calling test again, in a new process in a new namespace, and
+// gives true there. In the first process it gives false once that run has
+// ended, and has passed on its failure or skip. The namespace has only
+// loopback, which carries multicast. Whatever precedes the call, TestMain too, runs twice.
+func Enter(t *testing.T) bool {
+	t.Helper()
+	if !inside(t) {
+		findIP(t)
+		runAgain(t)
+		return false
+	}
+	IP(t, "link", "set", "lo", "up", "multicast", "on")
+	IP(t, "route", "replace", "224.0.0.0/4", "dev", "lo", "src", "127.0.0.1")
+	return true
+}
+
+// IP runs iproute2's ip inside the namespace, for a test that needs more than loopback.
+func IP(t *testing.T, args ...string) {
+	t.Helper()
+	if !inside(t) {
+		t.Fatal("netns.IP would change the machine's network: call netns.Enter first")
+	}
+	if output, err := exec.Command(findIP(t), args...).CombinedOutput(); err != nil {
+		t.Fatalf("ip %s: %v: %s", strings.Join(args, " "), err, output)
+	}
+}
+
+func current(t *testing.T) string {
+	t.Helper()
+	namespace, err := os.Readlink("/proc/self/ns/net")
+	if err != nil {
+		t.Skipf("needs a network namespace: %v", err)
+	}
+	return namespace
+}
+
+func inside(t *testing.T) bool {
+	t.Helper()
+	outer := os.Getenv(outerVariable)
+	return strings.HasPrefix(outer, "net:") && outer != current(t)
+}
+
+func findIP(t *testing.T) string {
+	t.Helper()
+	for _, name := range []string{"ip", "/usr/sbin/ip", "/sbin/ip"} {
+		if path, err := exec.LookPath(name); err == nil {
+			return path
+		}
+	}
+	t.Skip("needs the ip command to set up a network namespace: install iproute2")
+	return ""
+}
+
+func runAgain(t *testing.T) {
+	t.Helper()
+	var output bytes.Buffer
+	child := exec.Command("/proc/self/exe", childArguments(t)...)
+	child.Env = append(os.Environ(), outerVariable+"="+current(t))
+	child.Stdout, child.Stderr = &output, &output
+	child.SysProcAttr = isolation()
+	child.WaitDelay = 5 * time.Second // a process that the test left behind may hold the pipe
+
+	runtime.LockOSThread() // Pdeathsig follows the thread, not the process
+	defer runtime.UnlockOSThread()
+	if err := child.Start(); err != nil {
+		t.Skipf("needs a network namespace, and this system gives none: %v", err)
+	}
+	err := child.Wait()
+	// The bar keeps go test from reading the inner run's lines as its own.
+	shown := "in its namespace:\n| " + strings.ReplaceAll(strings.TrimSpace(output.String()), "\n", "\n| ")
+	ended := func(verdict string) bool {
+		return strings.Contains(output.String(), "--- "+verdict+": "+t.Name()+" (")
+	}
+	switch {
+	case err != nil && !errors.Is(err, exec.ErrWaitDelay):
+		t.Fatalf("%v %s", err, shown)
+	case ended("SKIP"):
+		t.Skip(shown)
+	case !ended("PASS"):
+		t.Fatalf("did not run %s", shown)
+	default:
+		t.Log(shown)
+	}
+}
+
+func childArguments(t *testing.T) []string {
+	var levels []string
+	for level := range strings.SplitSeq(t.Name(), "/") {
+		levels = append(levels, "^"+regexp.QuoteMeta(level)+"$")
+	}
+	args := []string{"-test.v", "-test.run=" + strings.Join(levels, "/"), fmt.Sprint("-test.short=", testing.Short())}
+	if deadline, ok := t.Deadline(); ok {
+		// The child times out first, so that its goroutines are the ones shown.
+		args = append(args, fmt.Sprint("-test.timeout=", time.Until(deadline)*9/10))
+	}
+	return args
+}
+
+func isolation() *syscall.SysProcAttr {
+	attributes := &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET, Pdeathsig: syscall.SIGKILL}
+	if os.Geteuid() != 0 {
+		attributes.Cloneflags |= syscall.CLONE_NEWUSER
+		attributes.UidMappings = []syscall.SysProcIDMap{{HostID: os.Geteuid(), Size: 1}}
+		attributes.GidMappings = []syscall.SysProcIDMap{{HostID: os.Getegid(), Size: 1}}
+	}
+	return attributes
+}
