@@ -1,5 +1,5 @@
 // Package acquire delivers live signal. Each kind of device is a Source in a
-// sub-package; Supervise keeps one connected.
+// sub-package; a Supervisor keeps one connected.
 package acquire
 
 import (
@@ -20,4 +20,10 @@ type Source interface {
 	Read(ctx context.Context) (eeg.Packet, error)
 	// Close releases what a successful Open took.
 	Close() error
+}
+
+// Drainer is a Source that holds packets back for a moment, to put them in order.
+type Drainer interface {
+	// Drain gives up waiting, and returns what Read has not. Only Close may follow it.
+	Drain() []eeg.Packet
 }
