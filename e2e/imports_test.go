@@ -12,12 +12,12 @@ import (
 // flow lists the top packages in the order in which data moves. A package may
 // import those on its own line or above, and so never one that it feeds.
 var flow = [][]string{
-	{"dsp", "hnsw", "atomicfile", "home", "peer"},
+	{"dsp", "hnsw", "atomicfile", "home", "peer", "lsl"},
 	{"metrics/catalog"},
 	{"eeg"},
 	{"protocol"},
 	{"sleep"},
-	{"acquire", "recording"},
+	{"acquire", "recording", "outlet"},
 	{"metrics", "zuna"},
 	{"pipeline"},
 	{"storage"},

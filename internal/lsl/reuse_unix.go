@@ -1,0 +1,10 @@
+//go:build unix
+
+package lsl
+
+import "syscall"
+
+// allowReuse leaves it to the bind that follows to report a failure.
+func allowReuse(socket uintptr) {
+	_ = syscall.SetsockoptInt(int(socket), syscall.SOL_SOCKET, syscall.SO_REUSEADDR, 1)
+}
