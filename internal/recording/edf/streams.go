@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"skill/internal/eeg"
+	"skill/internal/eeg/sensor"
 )
 
 // channel is a signal that goes into a stream.
@@ -34,25 +35,30 @@ type selection struct {
 }
 
 func selectSignals(h header) (*selection, error) {
-	byRole := map[role][]signal{}
+	var annotations []signal
+	byRole := map[sensor.Role][]signal{}
 	for _, s := range h.signals {
-		byRole[s.role()] = append(byRole[s.role()], s)
+		if s.holdsAnnotations() {
+			annotations = append(annotations, s)
+		} else {
+			byRole[s.role()] = append(byRole[s.role()], s)
+		}
 	}
-	if len(byRole[roleAnnotations]) == len(h.signals) {
+	if len(annotations) == len(h.signals) {
 		return nil, errors.New("it has no EEG channel, only annotations")
 	}
 	if h.recordSeconds <= 0 {
 		return nil, fmt.Errorf("its header is damaged: the record duration is %g s", h.recordSeconds)
 	}
-	sel := &selection{recordSeconds: h.recordSeconds, annotations: byRole[roleAnnotations]}
-	sel.takeEEG(byRole[roleEEG], byRole[roleUnknownVoltage])
+	sel := &selection{recordSeconds: h.recordSeconds, annotations: annotations}
+	sel.takeEEG(byRole[sensor.EEG], byRole[sensor.Unknown])
 	if len(sel.streams[eeg.EEG]) == 0 {
 		reasons := append([]string{"it has no EEG channel among " + listLabels(h.signals)}, sel.warnings...)
 		return nil, errors.New(strings.Join(reasons, "; "))
 	}
-	sel.takePPG(byRole[rolePPG])
-	sel.takeMotion(eeg.Accel, byRole[roleAccel])
-	sel.takeMotion(eeg.Gyro, byRole[roleGyro])
+	sel.takePPG(byRole[sensor.PPG])
+	sel.takeMotion(eeg.Accel, byRole[sensor.Accel])
+	sel.takeMotion(eeg.Gyro, byRole[sensor.Gyro])
 	return sel, nil
 }
 
@@ -69,17 +75,18 @@ func (sel *selection) layouts() (layouts [eeg.StreamCount]eeg.Layout) {
 }
 
 func (sel *selection) takeEEG(named, unknown []signal) {
+	namedLabels, unknownLabels := labelsOf(named), labelsOf(unknown)
 	signals := slices.Concat(named, sel.keep(unknown, "not labelled as EEG", func(s signal) bool {
-		return mayBeEEG(s, named, unknown)
+		return sensor.MayBeEEG(s.label, namedLabels, unknownLabels)
 	}))
 	slices.SortFunc(signals, func(a, b signal) int { return a.offset - b.offset })
 	signals = sel.keep(signals, "not in a unit of voltage", func(s signal) bool {
-		_, voltage := microvolts(s.unit)
+		_, voltage := sensor.Microvolts(s.unit)
 		return voltage || s.unit == ""
 	})
 	var unitless []signal
 	for _, s := range sel.atMainRate(sel.calibrated(signals), eeg.MinRate) {
-		scale, voltage := microvolts(s.unit)
+		scale, voltage := sensor.Microvolts(s.unit)
 		if !voltage {
 			scale, unitless = 1, append(unitless, s)
 		}
@@ -92,7 +99,7 @@ func (sel *selection) takeEEG(named, unknown []signal) {
 
 func (sel *selection) takePPG(signals []signal) {
 	for _, s := range sel.atMainRate(sel.usableBesideEEG(signals), 0) {
-		sel.add(eeg.PPG, s, ppgName(s.label), 1)
+		sel.add(eeg.PPG, s, sensor.PPGName(s.label), 1)
 	}
 }
 
@@ -100,8 +107,8 @@ func (sel *selection) takePPG(signals []signal) {
 func (sel *selection) takeMotion(stream eeg.Stream, signals []signal) {
 	signals = sel.atMainRate(sel.usableBesideEEG(signals), 0)
 	for _, axis := range []string{"x", "y", "z"} {
-		scale := func(s signal) float64 { return motionUnits[stream][strings.ToLower(s.unit)] }
-		i := slices.IndexFunc(signals, func(s signal) bool { return onAxis(s.label, axis) && scale(s) != 0 })
+		scale := func(s signal) float64 { return sensor.MotionScale(stream, s.unit) }
+		i := slices.IndexFunc(signals, func(s signal) bool { return sensor.OnAxis(s.label, axis) && scale(s) != 0 })
 		if i < 0 {
 			sel.streams[stream] = nil
 			sel.leaveOut(signals, "not x, y and z axes in a known unit")
