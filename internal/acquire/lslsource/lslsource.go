@@ -1,0 +1,108 @@
+// Package lslsource records from the Lab Streaming Layer: one EEG stream, the
+// other sensors of its device, and every marker stream.
+package lslsource
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"skill/internal/acquire"
+	"skill/internal/lsl"
+)
+
+const (
+	kind = "lsl"
+	// searchTime is how long outlets have to answer.
+	searchTime = 500 * time.Millisecond
+)
+
+type driver struct {
+	name string
+	lan  bool
+	// passedOver holds the uids of the streams that were there beside the one
+	// taken. They may be another person's, and must not stand in while ours restarts.
+	passedOver []string
+}
+
+// New makes a driver for the stream with a name or source id or, if name is
+// empty, for the first of type EEG. It looks beyond this machine only if lan is set.
+func New(name string, lan bool) acquire.Driver { return &driver{name: name, lan: lan} }
+
+func (d *driver) Connect(ctx context.Context) (acquire.Link, error) {
+	streams, err := lsl.Resolve(ctx, d.lan, searchTime)
+	if err != nil {
+		return nil, err
+	}
+	candidates := d.candidates(streams)
+	if len(candidates) == 0 {
+		return nil, d.notFound(streams)
+	}
+	l, err := connect(ctx, candidates[0], streams, d.lan)
+	if err != nil {
+		return nil, fmt.Errorf("the LSL stream %q: %w", candidates[0].Name, err)
+	}
+	d.passedOver = nil
+	for _, other := range streams {
+		if other.UID != candidates[0].UID {
+			d.passedOver = append(d.passedOver, other.UID)
+		}
+	}
+	return l, nil
+}
+
+// candidates gives the best first.
+func (d *driver) candidates(streams []lsl.Info) []lsl.Info {
+	var typed, untyped []lsl.Info
+	for _, info := range streams {
+		named := d.name != "" && (info.Name == d.name || info.SourceID == d.name)
+		switch {
+		case slices.Contains(d.passedOver, info.UID):
+		case isEEG(info) && (named || d.name == "" && !fromSkilld(info)):
+			typed = append(typed, info)
+		case named && !isMarkers(info) && !isSensor(info):
+			untyped = append(untyped, info)
+		}
+	}
+	return append(typed, untyped...)
+}
+
+func (d *driver) notFound(streams []lsl.Info) error {
+	const shown = 8
+	wanted, where := "of type EEG", "on this machine"
+	if d.name != "" {
+		wanted = fmt.Sprintf("of EEG named %q", d.name)
+	}
+	if d.lan {
+		where = "on the network"
+	}
+	advice := "start the program that sends it"
+	if len(streams) > 0 {
+		var seen []string
+		for _, info := range streams[:min(shown, len(streams))] {
+			seen = append(seen, fmt.Sprintf("%.60q (type %.20q)", info.Name, info.Type))
+		}
+		advice += ", or connect to lsl:NAME with one of " + strings.Join(seen, ", ")
+	}
+	return fmt.Errorf("LSL stream %s %w %s: %s", wanted, acquire.ErrNotFound, where, advice)
+}
+
+// Scan lists the streams of type EEG, apart from those that a skilld publishes.
+func Scan(ctx context.Context, lan bool) ([]acquire.Found, error) {
+	streams, err := lsl.Resolve(ctx, lan, 2*searchTime)
+	if err != nil {
+		return nil, err
+	}
+	streams = (&driver{}).candidates(streams)
+	var found []acquire.Found
+	for _, info := range streams {
+		key := info.Name
+		if info.SourceID != "" && len((&driver{name: key}).candidates(streams)) > 1 {
+			key = info.SourceID // muselsl calls every headset Muse
+		}
+		found = append(found, acquire.Found{Spec: kind + ":" + key, Kind: kind, Name: plain(info.Name), ID: plain(info.SourceID)})
+	}
+	return found, nil
+}
