@@ -47,7 +47,7 @@ type Pipeline struct {
 	rings     [eeg.StreamCount]*ring // nil for an absent stream
 	measurer  *measurer
 	sleep     *sleepMeter
-	skews     skewLog
+	skews     [eeg.StreamCount]skewLog
 	nextEpoch int64
 	liveTick  int64
 }
@@ -80,12 +80,13 @@ func (p *Pipeline) Push(block eeg.Block) error {
 	if block.First > ring.end {
 		p.handlers.Gap(eeg.Gap{Stream: block.Stream, First: ring.end, Count: block.First - ring.end})
 	}
+	p.skews[block.Stream].note(block.First, block.Skew)
 	if block.Stream != eeg.EEG {
 		ring.write(block, block.First, block.End())
+		p.skews[block.Stream].forgetBefore(ring.end - ring.size)
 		p.closeEpochs(p.rings[eeg.EEG].end, p.bodyReached)
 		return nil
 	}
-	p.skews.note(block.First, block.Skew)
 	// Epochs before a gap are closed first, or a long gap would overwrite them.
 	p.closeEpochs(block.First, p.bodyReached)
 	for from := block.First; from < block.End(); from = ring.end {
@@ -99,7 +100,7 @@ func (p *Pipeline) Push(block eeg.Block) error {
 
 // Finish closes the epochs that still wait for PPG or motion. EEG short of a whole epoch makes none.
 func (p *Pipeline) Finish() {
-	p.closeEpochs(p.rings[eeg.EEG].end, func(float64) bool { return true })
+	p.closeEpochs(p.rings[eeg.EEG].end, func(int64, float64) bool { return true })
 }
 
 func (p *Pipeline) check(block eeg.Block) error {
@@ -126,7 +127,7 @@ func (p *Pipeline) check(block eeg.Block) error {
 
 // closeEpochs emits each epoch whose EEG lies before `known`, once the other
 // streams have caught up with it or have had their time to.
-func (p *Pipeline) closeEpochs(known int64, bodyReached func(seconds float64) bool) {
+func (p *Pipeline) closeEpochs(known int64, bodyReached func(first int64, endSeconds float64) bool) {
 	ring := p.rings[eeg.EEG]
 	length := ring.layout.SampleAt(eeg.EpochSeconds)
 	patience := ring.layout.SampleAt(eeg.MaxStreamLag.Seconds())
@@ -136,7 +137,7 @@ func (p *Pipeline) closeEpochs(known int64, bodyReached func(seconds float64) bo
 			p.nextEpoch = max(p.nextEpoch, int64(float64(known)/ring.layout.Rate/eeg.EpochSeconds)-1)
 		}
 		first, endSeconds := p.epochStart(p.nextEpoch), float64((p.nextEpoch+1)*eeg.EpochSeconds)
-		if known < first+length || (known < first+length+patience && !bodyReached(endSeconds)) {
+		if known < first+length || (known < first+length+patience && !bodyReached(first, endSeconds)) {
 			return
 		}
 		p.closeEpoch(first, endSeconds)
@@ -153,20 +154,29 @@ func (p *Pipeline) closeEpoch(first int64, endSeconds float64) {
 	if measured {
 		p.handlers.Epoch(p.stamp(epoch, first))
 	}
-	p.skews.forgetBefore(p.epochStart(p.nextEpoch - windowsPerSleepEpoch))
+	p.skews[eeg.EEG].forgetBefore(p.epochStart(p.nextEpoch - windowsPerSleepEpoch))
 }
 
 func (p *Pipeline) epochStart(epoch int64) int64 {
 	return p.rings[eeg.EEG].layout.SampleAt(float64(epoch * eeg.EpochSeconds))
 }
 
-func (p *Pipeline) bodyReached(seconds float64) bool {
-	for _, ring := range p.rings[eeg.PPG:] {
-		if ring != nil && ring.end < ring.layout.SampleAt(seconds) {
+func (p *Pipeline) bodyReached(first int64, endSeconds float64) bool {
+	for stream := eeg.PPG; stream < eeg.StreamCount; stream++ {
+		if ring := p.rings[stream]; ring != nil && ring.end < p.bodyEnd(stream, first, endSeconds) {
 			return false
 		}
 	}
 	return true
+}
+
+// bodyEnd gives the sample of another stream at which a window of EEG ends.
+// Their clocks can part by minutes in a night. They are compared at the window's
+// first sample, where both are known whatever the order of delivery.
+func (p *Pipeline) bodyEnd(stream eeg.Stream, first int64, endSeconds float64) int64 {
+	layout, skew := p.rings[stream].layout, p.skews[eeg.EEG].at(first)
+	skew -= p.skews[stream].atTime(layout, p.rings[eeg.EEG].layout.Offset(first)+skew)
+	return max(0, layout.SampleAt(endSeconds+skew.Seconds()))
 }
 
 func (p *Pipeline) emitLive() {
@@ -199,7 +209,7 @@ func (p *Pipeline) windows(first int64, endSeconds float64, tolerance time.Durat
 			w.samples[stream] = ring.window(first, count)
 			continue
 		}
-		end := ring.layout.SampleAt(endSeconds)
+		end := p.bodyEnd(eeg.Stream(stream), first, endSeconds)
 		if ring.end >= end-ring.layout.SampleAt(tolerance.Seconds()) {
 			end = min(end, ring.end)
 		}
@@ -215,5 +225,5 @@ func (p *Pipeline) stamp(epoch eeg.Epoch, first int64) eeg.Epoch {
 }
 
 func (p *Pipeline) timeOf(sample int64) time.Time {
-	return p.recording.SampleTime(eeg.EEG, sample).Add(p.skews.at(sample))
+	return p.recording.SampleTime(eeg.EEG, sample).Add(p.skews[eeg.EEG].at(sample))
 }

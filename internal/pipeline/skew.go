@@ -1,8 +1,13 @@
 package pipeline
 
-import "time"
+import (
+	"sort"
+	"time"
 
-// skewLog remembers the clock correction that came with each recent EEG block.
+	"skill/internal/eeg"
+)
+
+// skewLog remembers the clock correction that came with each recent block of a stream.
 type skewLog struct{ changes []skewChange }
 
 type skewChange struct {
@@ -18,11 +23,16 @@ func (l *skewLog) note(first int64, skew time.Duration) {
 
 // indexOf finds the change in force at a sample; the oldest stands for all before it.
 func (l *skewLog) indexOf(sample int64) int {
-	i := len(l.changes) - 1
-	for i > 0 && l.changes[i].first > sample {
-		i--
+	return max(0, sort.Search(len(l.changes), func(i int) bool { return l.changes[i].first > sample })-1)
+}
+
+// atTime gives the skew in force at a true time since the start, or 0 before any block.
+func (l *skewLog) atTime(layout eeg.Layout, since time.Duration) time.Duration {
+	if len(l.changes) == 0 {
+		return 0
 	}
-	return i
+	after := sort.Search(len(l.changes), func(i int) bool { return layout.Offset(l.changes[i].first)+l.changes[i].skew > since })
+	return l.changes[max(0, after-1)].skew
 }
 
 func (l *skewLog) at(sample int64) time.Duration { return l.changes[l.indexOf(sample)].skew }
