@@ -11,8 +11,8 @@ const (
 	reorderSeconds = 0.25
 	// trustedJump is how far, in seconds of signal, a counter may run ahead of the time that has passed.
 	trustedJump = 0.25
-	// nearSeconds is how close two blocks must be to pass for parts of one count.
-	nearSeconds = 1
+	// repeatSeconds is how far behind a block may be to pass for a repeat.
+	repeatSeconds = 1
 	// A counter has restarted once this many blocks, over this long, agree with each other and not with the past.
 	restartBlocks  = 3
 	restartSeconds = 0.3
@@ -66,6 +66,10 @@ func (s *sequencer) add(a arrival) {
 		return
 	}
 	s.dropStrays()
+	s.accept(a)
+}
+
+func (s *sequencer) accept(a arrival) {
 	place := sort.Search(len(s.ahead), func(i int) bool { return s.ahead[i].first >= a.first })
 	if place < len(s.ahead) && s.ahead[place].first == a.first {
 		s.counters.repeated.Add(1)
@@ -136,7 +140,7 @@ func (s *sequencer) release(forced int) {
 }
 
 func (s *sequencer) addStray(a arrival) {
-	if n := len(s.strays); n == maxPending || n > 0 && math.Abs(s.seconds(a.first-s.strays[n-1].end())) > nearSeconds {
+	if n := len(s.strays); n == maxPending || n > 0 && math.Abs(s.seconds(a.first-s.strays[n-1].end())) > trustedJump {
 		s.dropStrays()
 	}
 	s.strays = append(s.strays, a)
@@ -148,7 +152,7 @@ func (s *sequencer) addStray(a arrival) {
 }
 
 func (s *sequencer) justBehind(a arrival) bool {
-	return a.first < s.next && s.seconds(s.next-a.end()) <= nearSeconds
+	return a.first < s.next && s.seconds(s.next-a.end()) <= repeatSeconds
 }
 
 func (s *sequencer) dropStrays() {
@@ -166,31 +170,40 @@ func (s *sequencer) dropStrays() {
 func (s *sequencer) restart() {
 	s.release(len(s.ahead))
 	strays := s.strays
-	s.strays = nil
-	slices.SortStableFunc(strays, func(a, b arrival) int { return int(min(max(a.first-b.first, -1), 1)) })
-	jump, pause := strays[0].first-s.next, math.Inf(1)
+	move := s.moveFor(strays)
+	s.strays, s.shift, s.frontier = nil, s.shift+move, s.next
 	for _, a := range strays {
-		a.first -= jump
-		pause = min(pause, s.gate.lateness(a))
-	}
-	s.shift += s.missingAtRestart(jump, pause) - jump
-	s.frontier = strays[len(strays)-1].counted + s.shift
-	for _, a := range strays {
-		s.add(a)
+		a.first += move
+		s.accept(a)
 	}
 }
 
-func (s *sequencer) missingAtRestart(jump int64, pause float64) int64 {
+// moveFor gives the change of numbers that puts the strays on time, and after what went before.
+func (s *sequencer) moveFor(strays []arrival) int64 {
+	first := strays[0].first
+	for _, a := range strays {
+		first = min(first, a.first)
+	}
+	move, pause := s.next-first, math.Inf(1)
+	for _, a := range strays {
+		a.first += move
+		pause = min(pause, s.gate.lateness(a))
+	}
+	if math.Abs(pause) > maxHiddenSeconds {
+		return move
+	}
+	missing := s.gate.clock.samplesIn(pause)
 	if s.blindSpan > 0 {
 		// One senseless value makes a Counter gain a whole turn, and leaves the rest of the count good.
-		if rest := (jump%s.blindSpan + s.blindSpan) % s.blindSpan; math.Abs(s.seconds(rest)-pause) < minPause {
-			return rest
+		turns := int64(math.Round(float64(move+missing)/float64(s.blindSpan))) * s.blindSpan
+		if turns < 0 && math.Abs(s.seconds(move+missing-turns)) < minPause {
+			return turns
 		}
 	}
-	if pause < minPause || pause > maxHiddenSeconds {
-		return 0
+	if pause < minPause {
+		return move
 	}
-	return s.gate.clock.samplesIn(pause)
+	return move + missing
 }
 
 func cut(samples [][]float32, from, to int64) [][]float32 {

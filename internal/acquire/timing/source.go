@@ -18,8 +18,6 @@ import (
 )
 
 const (
-	// settleSeconds of EEG are awaited before the start is fixed, since any one packet may be late.
-	settleSeconds   = 0.3
 	firstEEGTimeout = 10 * time.Second
 	// idleTimeout is how often held blocks are looked at while nothing arrives.
 	idleTimeout = 100 * time.Millisecond

@@ -13,6 +13,9 @@ const (
 	// maxHeldBlocks bounds memory whatever a device sends. It is half a minute of the fastest board's packets.
 	maxHeldBlocks = 1 << 16
 	maxMarkers    = 1024
+	// settleSeconds of EEG are awaited before the start is fixed, since any one packet may be late.
+	settleSeconds    = 0.3
+	maxSettleSeconds = 1
 )
 
 // timeline turns one link's deliveries into the packets of a recording.
@@ -43,7 +46,9 @@ func newTimeline(description acquire.Description, counters *[eeg.StreamCount]cou
 func (t *timeline) hasEEG() bool { return t.streams[0].clock.known() }
 
 func (t *timeline) settled() bool {
-	return t.hasEEG() && t.now-t.firstEEG >= settleSeconds || t.held() > maxHeldBlocks
+	signal, waited := t.streams[0], t.now-t.firstEEG
+	enough := waited >= settleSeconds && signal.gate.next >= signal.layout.SampleAt(settleSeconds) || waited >= maxSettleSeconds
+	return t.hasEEG() && enough || t.held() > maxHeldBlocks
 }
 
 // begin fixes the start of the recording.
@@ -54,8 +59,11 @@ func (t *timeline) begin() time.Time {
 
 // add takes a delivery. After an error the recording cannot go on.
 func (t *timeline) add(delivery acquire.Delivery) error {
-	at := delivery.At.Sub(t.wall.origin).Seconds()
-	t.now = max(t.now, min(at, time.Since(t.wall.origin).Seconds()))
+	at, arrived := delivery.At.Sub(t.wall.origin).Seconds(), time.Since(t.wall.origin).Seconds()
+	if !t.streams[0].gate.stamped {
+		arrived = min(arrived, at)
+	}
+	t.now = max(t.now, arrived)
 	switch packet := delivery.Packet.(type) {
 	case eeg.Block:
 		t.addBlock(packet, at)
