@@ -25,6 +25,11 @@ type Advertisement struct {
 	Address string
 	// RSSI is in dBm, or 0 for a device that is already connected to this computer.
 	RSSI int
+	// Busy says that a program on this computer is receiving from it.
+	Busy bool
+
+	// via tells the Adapter that saw it how to reach it.
+	via string
 }
 
 // Notification is a value that a device sent. The receiver owns it.
@@ -40,7 +45,9 @@ type Adapter interface {
 	// context is done. Neither is an error. It calls seen in the caller's goroutine.
 	Scan(ctx context.Context, seen func(Advertisement) bool) error
 	// Connect connects to a device that a scan has just reported. The context bounds only that.
-	Connect(ctx context.Context, address string) (Conn, error)
+	Connect(ctx context.Context, device Advertisement) (Conn, error)
+	// Check says why Bluetooth cannot be used and what fixes that, or gives nil.
+	Check(ctx context.Context) error
 }
 
 // Conn is a connection to a device. It is safe for concurrent use.
@@ -65,3 +72,7 @@ var (
 	ErrDropped = errors.New("the Bluetooth connection dropped")
 	ErrClosed  = errors.New("the Bluetooth connection is closed")
 )
+
+func errLacks(characteristic UUID) error {
+	return fmt.Errorf("the device lacks the characteristic %s", characteristic)
+}

@@ -3,6 +3,7 @@ package ble
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -100,8 +101,13 @@ func (d *Dialer) Dial(ctx context.Context) (Conn, Advertisement, error) {
 	search, cancel := context.WithTimeout(ctx, searchTime)
 	defer cancel()
 	var found Advertisement
+	advice := d.Family.Advice
 	err := d.Adapter.Scan(search, func(device Advertisement) bool {
-		if d.wants(device) {
+		switch {
+		case !d.wants(device):
+		case device.Busy:
+			advice = fmt.Sprintf("another program on this computer is using %s; close that program", Printable(device.Name))
+		default:
 			found = device
 		}
 		return found.Address == ""
@@ -110,14 +116,14 @@ func (d *Dialer) Dial(ctx context.Context) (Conn, Advertisement, error) {
 		return nil, found, err
 	}
 	if found.Address == "" {
-		if ctx.Err() == context.Canceled {
+		if errors.Is(ctx.Err(), context.Canceled) {
 			return nil, found, ctx.Err()
 		}
 		wanted := cmp.Or(d.chosen.Name, d.Name, d.Family.Prefixes[0])
-		return nil, found, fmt.Errorf("%q was %w over Bluetooth: %s", wanted, acquire.ErrNotFound, d.Family.Advice)
+		return nil, found, fmt.Errorf("%q was %w over Bluetooth: %s", wanted, acquire.ErrNotFound, advice)
 	}
 	found.Name = cmp.Or(Printable(found.Name), d.chosen.Name, found.Address)
-	conn, err := d.Adapter.Connect(ctx, found.Address)
+	conn, err := d.Adapter.Connect(ctx, found)
 	if err != nil {
 		return nil, found, fmt.Errorf("connecting to %s: %w", found.Name, err)
 	}

@@ -24,6 +24,7 @@ const (
 // startAthena starts a Muse S Athena, and names its PPG channels. The order and the pauses are those that other hosts use.
 func startAthena(ctx context.Context, c *control) (decoder, []string, error) {
 	c.pace = 200 * time.Millisecond
+	c.keepAlive = "s" // no host is known to send it "k"
 	if err := c.conn.Subscribe(ctx, athenaUUID); err != nil {
 		return nil, nil, err
 	}

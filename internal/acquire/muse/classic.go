@@ -31,6 +31,7 @@ var (
 
 // startClassic starts a Muse 2016, 2 or S, and names its PPG channels.
 func startClassic(ctx context.Context, c *control) (decoder, []string, error) {
+	c.keepAlive = "k"
 	presets := []string{presetEEG}
 	if c.conn.Has(ppgUUIDs[1]) {
 		presets = []string{presetPPG, presetEEG}

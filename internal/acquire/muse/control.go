@@ -60,6 +60,8 @@ type control struct {
 	preset string
 	// pace is the least time from one question to the next.
 	pace time.Duration
+	// keepAlive is the command that tells the headset that it is still wanted.
+	keepAlive string
 }
 
 func (c *control) send(ctx context.Context, command string) error {

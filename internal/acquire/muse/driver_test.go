@@ -75,7 +75,7 @@ func TestEveryModelDescribesItselfAndStreams(t *testing.T) {
 		if model == musetest.Muse2016 {
 			preset, commands[2] = "p21", "p21"
 		} else if model >= musetest.Athena {
-			preset, commands = "p1035", []string{"v6", "s", "h", "p1035", "s", "dc001", "L1", "s", "k"}
+			preset, commands = "p1035", []string{"v6", "s", "h", "p1035", "s", "dc001", "L1", "s"}
 		}
 		if !slices.Equal(r.Commands(), commands) {
 			t.Errorf("commands %q; want %q", r.Commands(), commands)

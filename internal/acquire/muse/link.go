@@ -70,7 +70,7 @@ func (l *link) keepAlive(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
-			_ = l.control.send(ctx, "k") // a failure that matters shows as a drop or a stall
+			_ = l.control.send(ctx, l.control.keepAlive) // a failure that matters shows as a drop or a stall
 		}
 	}
 }

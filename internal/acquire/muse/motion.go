@@ -7,7 +7,11 @@ const (
 )
 
 // What turns each axis's counts into the units and directions of eeg.Accel and eeg.Gyro.
+//
+// The headset's x points forward, y right and z down, and its accelerometer gives
+// gravity, the opposite of the force that it feels. Its gyroscope turns
+// the other way about those axes than the right-hand rule says.
 var (
-	accelScale = [3]float32{-gPerCount, -gPerCount, gPerCount}
-	gyroScale  = [3]float32{-degreesPerCount, -degreesPerCount, degreesPerCount}
+	accelScale = [3]float32{-gPerCount, gPerCount, gPerCount}
+	gyroScale  = [3]float32{-degreesPerCount, degreesPerCount, degreesPerCount}
 )

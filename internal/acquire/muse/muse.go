@@ -3,6 +3,7 @@ package muse
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -51,7 +52,7 @@ func (d *driver) Connect(ctx context.Context) (acquire.Link, error) {
 
 func start(ctx context.Context, conn ble.Conn, found ble.Advertisement) (*link, error) {
 	if !conn.Has(controlUUID) {
-		return nil, fmt.Errorf("it lacks a Muse's controls; `skill devices` lists the headsets in reach")
+		return nil, errors.New("it lacks a Muse's controls; `skill devices` lists the headsets in reach")
 	}
 	c := &control{conn: conn}
 	if err := conn.Subscribe(ctx, controlUUID); err != nil {

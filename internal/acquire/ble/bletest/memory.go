@@ -31,11 +31,11 @@ func (m memory) Scan(ctx context.Context, seen func(ble.Advertisement) bool) err
 	}
 }
 
-func (m memory) Connect(ctx context.Context, address string) (ble.Conn, error) {
+func (m memory) Connect(ctx context.Context, seen ble.Advertisement) (ble.Conn, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	i := slices.IndexFunc(m, func(device *Peripheral) bool { return device.Address == address })
+	i := slices.IndexFunc(m, func(device *Peripheral) bool { return device.Address == seen.Address })
 	if i < 0 {
 		return nil, errUnreachable
 	}
@@ -46,6 +46,8 @@ func (m memory) Connect(ctx context.Context, address string) (ble.Conn, error) {
 	}
 	return memoryConn{inbox, m[i], port}, nil
 }
+
+func (memory) Check(context.Context) error { return nil }
 
 type memoryConn struct {
 	*ble.Inbox

@@ -86,7 +86,7 @@ func (f *firmware) execute(command string) (fields string, ok bool) {
 	case command == "s":
 		preset, _ := strconv.ParseInt(f.preset[1:], 16, 32)
 		return fmt.Sprintf(`"hn":%q,"sn":%q,"ma":%q,"bp":%g,"ts":0,"ps":%d,`, f.Name, Serial, strings.ReplaceAll(f.Address, ":", "-"), Battery, preset), true
-	case command == "k", command == "L1" && f.isAthena():
+	case command == "k" && !f.isAthena(), command == "L1" && f.isAthena():
 	case command == "h":
 		f.session, f.primed = nil, false
 	case slices.Contains(model.presets, command) && !slices.Contains(f.options.Refused, command) && f.session == nil:

@@ -14,13 +14,13 @@ type converter struct {
 	zero, low, high int
 }
 
-// motionConverter knows that the sensor's x points backward, and its y to the right.
+// motionConverter knows that both sensors count x the other way than eeg.Accel and eeg.Gyro.
 func motionConverter(stream eeg.Stream, axis int) converter {
 	unit := 1.0 / 16384
 	if stream == eeg.Gyro {
 		unit = 0.0074768
 	}
-	if axis < 2 {
+	if axis == 0 {
 		unit = -unit
 	}
 	return converter{unit: unit, low: math.MinInt16, high: math.MaxInt16}
