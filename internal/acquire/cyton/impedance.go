@@ -62,14 +62,7 @@ func (s *session) drive(ctx context.Context, channel int, state string) error {
 	if err := s.send(command); err != nil {
 		return err
 	}
-	// Firmware 1 does not mark the end of its reply, so wait until nothing more comes.
-	patience, cancel := context.WithTimeout(ctx, replyTimeout)
-	defer cancel()
-	for err := error(nil); err == nil; {
-		quiet, cancel := context.WithTimeout(patience, quietSpell)
-		_, err = s.inbox.Next(quiet)
-		cancel()
-	}
+	s.inbox.Drain(ctx, quietSpell) // firmware 1 does not mark the end of its reply
 	return ctx.Err()
 }
 

@@ -45,7 +45,7 @@ var channels = [24]struct {
 }
 
 func describe(device eeg.Device) acquire.Description {
-	d := acquire.Description{Device: device, BlindSpan: modulus - reorder}
+	d := acquire.Description{Device: device, BlindSpan: modulus}
 	d.Streams[eeg.EEG].Rate = rate
 	for _, channel := range channels {
 		d.Streams[eeg.EEG].Channels = append(d.Streams[eeg.EEG].Channels, channel.name)

@@ -47,10 +47,12 @@ func (d *Driver) Connect(ctx context.Context) (acquire.Link, error) {
 		Decode:      newDecoder().decode,
 		Stop:        func() { _, _ = conn.Write([]byte("s")) }, // the headset may be gone
 	}
-	if err := h.start(ctx); err != nil {
+	first, err := h.start(ctx)
+	if err != nil {
 		_ = link.Close() // the first error says more
 		return nil, err
 	}
+	link.Load(first)
 	return link, nil
 }
 
@@ -63,8 +65,8 @@ type headset struct {
 	inbox *openbci.Inbox
 }
 
-// start undoes another program's gains and rate, and waits until samples come.
-func (h headset) start(ctx context.Context) error {
+// start undoes another program's gains and rate, and gives the first samples.
+func (h headset) start(ctx context.Context) (openbci.Chunk, error) {
 	isReply := func(datagram []byte) bool {
 		return len(datagram)%recordSize != 0 && (datagram[0] == 'A' || datagram[0] == 'I')
 	}
@@ -72,37 +74,36 @@ func (h headset) start(ctx context.Context) error {
 		// The headset may be streaming, and does not acknowledge the command to stop.
 		reply, err := h.exchange(ctx, isReply, "s", command)
 		if err != nil {
-			return err
+			return reply, err
 		}
-		if reply[0] == 'I' {
-			return fmt.Errorf("the Galea at %s refused the command %s with %q: switch it off and on, or update its firmware",
-				h.conn.RemoteAddr(), command, openbci.Printable(string(reply)))
+		if reply.Bytes[0] == 'I' {
+			return reply, fmt.Errorf("the Galea at %s refused the command %s with %q: switch it off and on, or update its firmware",
+				h.conn.RemoteAddr(), command, openbci.Printable(string(reply.Bytes)))
 		}
 	}
-	_, err := h.exchange(ctx, holdsRecords, "b")
-	return err
+	return h.exchange(ctx, holdsRecords, "b")
 }
 
 // exchange sends commands, a datagram each, until a wanted datagram comes.
-func (h headset) exchange(ctx context.Context, wanted func([]byte) bool, commands ...string) ([]byte, error) {
+func (h headset) exchange(ctx context.Context, wanted func([]byte) bool, commands ...string) (openbci.Chunk, error) {
 	for range attempts {
 		datagram, err := h.attempt(ctx, wanted, commands)
 		switch {
 		case err == nil:
 			return datagram, nil
 		case ctx.Err() != nil:
-			return nil, ctx.Err()
+			return openbci.Chunk{}, ctx.Err()
 		case !errors.Is(err, context.DeadlineExceeded):
-			return nil, notFound(h.conn.RemoteAddr().String(), err)
+			return openbci.Chunk{}, notFound(h.conn.RemoteAddr().String(), err)
 		}
 	}
-	return nil, notFound(h.conn.RemoteAddr().String(), errors.New("no reply"))
+	return openbci.Chunk{}, notFound(h.conn.RemoteAddr().String(), errors.New("no reply"))
 }
 
-func (h headset) attempt(ctx context.Context, wanted func([]byte) bool, commands []string) ([]byte, error) {
+func (h headset) attempt(ctx context.Context, wanted func([]byte) bool, commands []string) (openbci.Chunk, error) {
 	for _, command := range commands {
 		if _, err := h.conn.Write([]byte(command)); err != nil {
-			return nil, err
+			return openbci.Chunk{}, err
 		}
 	}
 	ctx, cancel := context.WithTimeout(ctx, replyTimeout)
@@ -110,7 +111,7 @@ func (h headset) attempt(ctx context.Context, wanted func([]byte) bool, commands
 	for {
 		chunk, err := h.inbox.Next(ctx)
 		if err != nil || wanted(chunk.Bytes) {
-			return chunk.Bytes, err
+			return chunk, err
 		}
 	}
 }

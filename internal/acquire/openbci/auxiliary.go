@@ -15,11 +15,12 @@ type auxReader struct {
 	mode  Mode
 
 	// The accelerometer has a clock of its own, so its latest words are held and sampled by the counter.
-	words   [3]int16
-	staleAt [3]int64 // the step from which a word is too old to use
-	// nextSlot is the first accelerometer sample, or the first step with a marker, that is still to be given.
+	words    [3]int16
+	staleAt  [3]int64 // the step from which a word is too old to use
 	nextSlot int64
 
+	// unmarked is the step after the last marker: both packets of a pair carry its value.
+	unmarked int64
 	// low says which pins were last seen low. One that is high from the start has not risen.
 	low [len(digitalPins)]bool
 }
@@ -41,10 +42,9 @@ func (a *auxReader) read(step int64, p *Packet, out *Batch) {
 	mark := func(text string) { out.Add(eeg.Marker{Sample: step / a.board.stepsPerSample(), Text: text}) }
 	switch a.mode {
 	case ModeMarker:
-		// Both packets of a pair carry the value.
-		if payload[1] != 0 && step >= a.nextSlot {
+		if payload[1] != 0 && step >= a.unmarked {
 			mark(strconv.Itoa(int(payload[1])))
-			a.nextSlot = step + 1
+			a.unmarked = step + 1
 		}
 	case ModeDigital:
 		for pin, level := range payload {

@@ -7,7 +7,7 @@ const maxStride = 16
 
 // framer finds packets in a stream of bytes. Header and footer bytes also occur
 // within samples, so a packet counts only if the counter vouches for it: it
-// follows the packet before, or the packet after follows it.
+// directly follows the packet before, or the packet after follows it.
 type framer struct {
 	board   Board
 	pending []byte
@@ -43,7 +43,7 @@ func (f *framer) feed(data []byte, found func(*Packet)) {
 
 // expected reports whether p plainly continues the stream, and so need not wait for the next packet.
 func (f *framer) expected(p *Packet) bool {
-	if p.footer() != f.last.footer() {
+	if f.adrift || p.footer() != f.last.footer() {
 		return false
 	}
 	stride := f.stride(&f.last, p)

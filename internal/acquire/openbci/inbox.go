@@ -72,6 +72,17 @@ func (in *Inbox) Next(ctx context.Context) (Chunk, error) {
 	}
 }
 
+// Drain discards chunks until none has come for a quiet spell, or for ten such spells at most.
+func (in *Inbox) Drain(ctx context.Context, quiet time.Duration) {
+	ctx, cancel := context.WithTimeout(ctx, 10*quiet)
+	defer cancel()
+	for err := error(nil); err == nil; {
+		spell, cancel := context.WithTimeout(ctx, quiet)
+		_, err = in.Next(spell)
+		cancel()
+	}
+}
+
 // Close closes the source, and waits for the goroutine. It is called once.
 func (in *Inbox) Close() error {
 	close(in.closing)

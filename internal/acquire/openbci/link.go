@@ -27,6 +27,9 @@ type Link struct {
 // Describe implements acquire.Link.
 func (l *Link) Describe() acquire.Description { return l.Description }
 
+// Load makes a chunk the next to be received. A driver calls it for one that it took from the Inbox while connecting.
+func (l *Link) Load(chunk Chunk) { l.queue, l.arrived = l.Decode(chunk.Bytes), chunk.At }
+
 // Receive implements acquire.Link.
 func (l *Link) Receive(ctx context.Context) (acquire.Delivery, error) {
 	if err := ctx.Err(); err != nil {
@@ -38,9 +41,9 @@ func (l *Link) Receive(ctx context.Context) (acquire.Delivery, error) {
 			if ctx.Err() != nil {
 				return acquire.Delivery{}, ctx.Err()
 			}
-			return acquire.Delivery{}, fmt.Errorf("lost the connection to %s: %v", l.Description.Device.Address, err) //nolint:errorlint // a wrapped io.EOF would end the source for good
+			return acquire.Delivery{}, fmt.Errorf("lost the connection to %s: %w", l.Description.Device.Address, err)
 		}
-		l.queue, l.arrived = l.Decode(chunk.Bytes), chunk.At
+		l.Load(chunk)
 	}
 	packet := l.queue[0]
 	l.queue = l.queue[1:]

@@ -22,6 +22,7 @@ const (
 	httpPort = 80
 	// stopTimeout is short, since a link is often closed because the shield has gone.
 	stopTimeout = time.Second
+	quietSpell  = 200 * time.Millisecond
 )
 
 // Driver is an acquire.Driver.
@@ -55,6 +56,8 @@ func (d *Driver) Connect(ctx context.Context) (acquire.Link, error) {
 		Decode:      openbci.NewDecoder(board, mode).Decode,
 		Stop:        s.stop,
 	}
+	// The shield first sends what it still holds of an earlier stream, at whatever gain that had.
+	link.Inbox.Drain(ctx, quietSpell)
 	if _, err := s.call(ctx, http.MethodGet, "/stream/start", nil); err != nil {
 		_ = link.Close() // the first error says more
 		return nil, err
