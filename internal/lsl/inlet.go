@@ -161,7 +161,7 @@ func readAcceptance(from *bufio.Reader, uid string) (byteOrder, error) {
 // Read waits for a sample, and gives it with those that came along with it.
 // An error ends the inlet, and may follow some samples. Close interrupts it.
 func (i *Inlet) Read() ([]Sample, error) {
-	const maxSamples = 256
+	const maxValues = 1 << 14
 	var samples []Sample
 	for {
 		sample, err := i.decoder.next()
@@ -169,7 +169,7 @@ func (i *Inlet) Read() ([]Sample, error) {
 			return samples, err
 		}
 		samples = append(samples, sample)
-		if len(samples) == maxSamples || i.decoder.info.Format == String || i.decoder.from.Buffered() == 0 {
+		if len(samples)*i.decoder.info.ChannelCount >= maxValues || i.decoder.info.Format == String || i.decoder.from.Buffered() == 0 {
 			return samples, nil
 		}
 	}

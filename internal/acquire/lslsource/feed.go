@@ -45,7 +45,7 @@ type signalFeed struct {
 }
 
 type row struct {
-	values []float64
+	values [eeg.StreamCount][]float32
 	at     time.Time
 }
 
@@ -54,7 +54,14 @@ func (f *signalFeed) add(c chunk) []acquire.Delivery {
 	for _, sample := range c.samples {
 		at, _ := c.taken(sample)
 		f.numbering.push(sample.Stamp, lsl.Seconds(c.arrived))
-		f.held = append(f.held, row{sample.Numbers, at})
+		r := row{at: at}
+		for stream, picks := range f.plan {
+			r.values[stream] = make([]float32, len(picks))
+			for channel, p := range picks {
+				r.values[stream][channel] = float32(sample.Numbers[p.column] * p.scale)
+			}
+		}
+		f.held = append(f.held, r)
 	}
 	return f.release(false)
 }
@@ -67,7 +74,7 @@ func (f *signalFeed) release(force bool) (deliveries []acquire.Delivery) {
 		}
 		for stream, picks := range f.plan {
 			if len(picks) > 0 {
-				block := eeg.Block{Stream: eeg.Stream(stream), First: first, Samples: columnsOf(f.held[:count], picks)}
+				block := eeg.Block{Stream: eeg.Stream(stream), First: first, Samples: columnsOf(f.held[:count], stream)}
 				deliveries = append(deliveries, acquire.Delivery{Packet: block, At: f.held[count-1].at})
 			}
 		}
@@ -75,12 +82,12 @@ func (f *signalFeed) release(force bool) (deliveries []acquire.Delivery) {
 	}
 }
 
-func columnsOf(rows []row, picks []pick) [][]float32 {
-	columns := make([][]float32, len(picks))
-	for channel, p := range picks {
+func columnsOf(rows []row, stream int) [][]float32 {
+	columns := make([][]float32, len(rows[0].values[stream]))
+	for channel := range columns {
 		columns[channel] = make([]float32, len(rows))
 		for i, r := range rows {
-			columns[channel][i] = float32(r.values[p.column] * p.scale)
+			columns[channel][i] = r.values[stream][channel]
 		}
 	}
 	return columns

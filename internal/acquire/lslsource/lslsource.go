@@ -46,7 +46,7 @@ func (d *driver) Connect(ctx context.Context) (acquire.Link, error) {
 	}
 	d.passedOver = nil
 	for _, other := range streams {
-		if other.UID != candidates[0].UID {
+		if other.Name != candidates[0].Name || other.SourceID != candidates[0].SourceID {
 			d.passedOver = append(d.passedOver, other.UID)
 		}
 	}

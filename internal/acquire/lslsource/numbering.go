@@ -13,6 +13,8 @@ const (
 	maxStepAhead, maxStepBack = 2.0, 30.0
 	// leastLoss, in samples, lies above the rounding of stamps.
 	leastLoss = 0.55
+	// maxHeld bounds the samples in doubt, whatever their stamps.
+	maxHeld = 1 << 15
 )
 
 // numbering gives samples, which LSL does not count, the numbers that their stamps imply.
@@ -88,7 +90,7 @@ func (n *numbering) lostBeforeNext() (lost int64, certain bool) {
 		}
 		// After a delay, a burst of samples may bear one stamp, so the stamps too must have moved on.
 		span := float64(ahead.samples)
-		if certain = min(span, span+lateness-n.held[0]) >= windowSeconds*n.rate || span >= maxStepBack*n.rate; certain {
+		if certain = min(span, span+lateness-n.held[0]) >= windowSeconds*n.rate || span >= maxHeld; certain {
 			break
 		}
 	}
