@@ -156,6 +156,8 @@ func (s *Source) Close() error {
 type Counts struct {
 	// Samples were passed on, and Lost ones lie in the gaps between them. Both count one channel.
 	Samples, Lost int64
+	// Incomplete samples were passed on with a channel missing, as when a Muse loses one electrode's packet.
+	Incomplete int64
 	// Reordered packets were put back in their place, and Repeated ones left out.
 	Reordered, Repeated int64
 	// Discarded packets were malformed, had a senseless counter, or came too late.
@@ -166,15 +168,15 @@ type Counts struct {
 func (s *Source) Counts() (counts [eeg.StreamCount]Counts) {
 	for stream := range counts {
 		c := &s.counters[stream]
-		counts[stream] = Counts{c.samples.Load(), c.lost.Load(), c.reordered.Load(), c.repeated.Load(), c.discarded.Load()}
+		counts[stream] = Counts{c.samples.Load(), c.lost.Load(), c.incomplete.Load(), c.reordered.Load(), c.repeated.Load(), c.discarded.Load()}
 	}
 	return counts
 }
 
-type counters struct{ samples, lost, reordered, repeated, discarded atomic.Int64 }
+type counters struct{ samples, lost, incomplete, reordered, repeated, discarded atomic.Int64 }
 
 func (c *counters) reset() {
-	for _, counter := range []*atomic.Int64{&c.samples, &c.lost, &c.reordered, &c.repeated, &c.discarded} {
+	for _, counter := range []*atomic.Int64{&c.samples, &c.lost, &c.incomplete, &c.reordered, &c.repeated, &c.discarded} {
 		counter.Store(0)
 	}
 }

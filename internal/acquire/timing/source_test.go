@@ -63,6 +63,14 @@ func TestHeldBlocksComeOutOfASilenceOrADrain(t *testing.T) {
 	}
 }
 
+func TestSamplesThatLackAChannelAreCounted(t *testing.T) {
+	s := newScript(256, []event{{packet: eeg.Block{Samples: [][]float32{{1, eeg.Lost, eeg.Lost}, {1, 2, eeg.Lost}}}}})
+	s.description.Streams[eeg.EEG].Channels = []string{"C3", "C4"}
+	if got := s.play(t).counts[eeg.EEG]; got != (Counts{Samples: 3, Incomplete: 2}) {
+		t.Errorf("%+v", got)
+	}
+}
+
 func TestAFloodOfMarkersIsPassedOnAndNotHoarded(t *testing.T) {
 	events := museBlocks(3)
 	for range 10 * maxMarkers {

@@ -2,6 +2,7 @@ package timing
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"skill/internal/acquire"
@@ -61,6 +62,14 @@ func (s *stream) fits(block eeg.Block) bool {
 	return len(block.Samples) == len(s.layout.Channels) && block.Len() > 0 && block.First > -maxCount && block.First < maxCount
 }
 
+// meanLateness is that of the ready blocks, of which there must be some.
+func (s *stream) meanLateness() (seconds float64) {
+	for _, a := range s.ready {
+		seconds += a.at - s.clock.timeOf(a.end()-1)
+	}
+	return seconds / float64(len(s.ready))
+}
+
 // take gives out the first ready block, or the start of it. The recording began at `start`.
 func (s *stream) take(start float64) eeg.Block {
 	a := s.ready[0]
@@ -84,8 +93,18 @@ func (s *stream) take(start float64) eeg.Block {
 	}
 	s.counters.samples.Add(a.len())
 	s.counters.lost.Add(a.first - s.next)
+	s.counters.incomplete.Add(countIncomplete(a.samples))
 	s.begun, s.next, s.skew = true, a.end(), skew
 	return eeg.Block{Stream: s.id, First: a.first + s.origin, Skew: duration(skew), Samples: a.samples}
+}
+
+func countIncomplete(channels [][]float32) (count int64) {
+	for i := range channels[0] {
+		if slices.ContainsFunc(channels, func(samples []float32) bool { return eeg.IsLost(samples[i]) }) {
+			count++
+		}
+	}
+	return count
 }
 
 func duration(seconds float64) time.Duration {

@@ -13,9 +13,11 @@ const (
 	// maxHeldBlocks bounds memory whatever a device sends. It is half a minute of the fastest board's packets.
 	maxHeldBlocks = 1 << 16
 	maxMarkers    = 1024
-	// settleSeconds of EEG are awaited before the start is fixed, since any one packet may be late.
-	settleSeconds    = 0.3
-	maxSettleSeconds = 1
+	// Some EEG is awaited before the start is fixed, since any one packet may be late; more if they are not calm.
+	settleSeconds        = 0.3
+	jitterySettleSeconds = 1
+	maxSettleSeconds     = 2
+	calmSeconds          = 0.002
 )
 
 // timeline turns one link's deliveries into the packets of a recording.
@@ -47,7 +49,8 @@ func (t *timeline) hasEEG() bool { return t.streams[0].clock.known() }
 
 func (t *timeline) settled() bool {
 	signal, waited := t.streams[0], t.now-t.firstEEG
-	enough := waited >= settleSeconds && signal.gate.next >= signal.layout.SampleAt(settleSeconds) || waited >= maxSettleSeconds
+	watched := min(waited, float64(signal.gate.next)/signal.layout.Rate)
+	enough := watched >= jitterySettleSeconds || waited >= maxSettleSeconds || watched >= settleSeconds && signal.meanLateness() < calmSeconds
 	return t.hasEEG() && enough || t.held() > maxHeldBlocks
 }
 
