@@ -22,7 +22,7 @@ var plainName = regexp.MustCompile(`^\w[\w.-]*$`)
 func (s System) CheckAccess(port string) *Problem {
 	var file unix.Stat_t
 	if unix.Stat(s.path(port), &file) != nil || !errors.Is(unix.Access(s.path(port), unix.R_OK|unix.W_OK), fs.ErrPermission) {
-		return nil
+		return nil //nolint:nilerr // an absent port has no fault of access
 	}
 	gid := strconv.FormatUint(uint64(file.Gid), 10)
 	group := gid
