@@ -11,8 +11,8 @@ const (
 	windowCount   = 5
 	// A step of the stamps is the clock's doing if it goes this far beyond the silence before it, or this far back.
 	maxStepAhead, maxStepBack = 2.0, 30.0
-	// leastLoss, in samples, lies above the rounding of stamps.
-	leastLoss = 0.55
+	// In samples. Rounding to milliseconds moves a 256 Hz stamp by a quarter of one.
+	rounding, leastLoss = 0.3, 0.55
 	// maxHeld bounds the samples in doubt, whatever their stamps.
 	maxHeld = 1 << 15
 )
@@ -32,29 +32,38 @@ type numbering struct {
 	held           []float64 // the lateness of each sample not yet numbered
 	previous       float64   // the lateness of the sample numbered last
 	pushed, next   int64
+	noisyUntil     int64    // stamps count as exact once this many have been pushed without another fall
 	windows        []window // the last is still filling
 }
 
 // window sums up the lateness of a stretch of samples.
 type window struct {
-	samples         int
-	lowest, highest float64
+	samples               int
+	last, lowest, highest float64
 	// jitter is the greatest fall, since no loss can cause one.
 	jitter float64
 }
 
 func (w *window) add(lateness float64) {
 	if w.samples++; w.samples == 1 {
-		w.lowest, w.highest = lateness, lateness
+		w.last, w.lowest, w.highest = lateness, lateness, math.Inf(-1)
+		return
 	}
-	w.lowest, w.highest = min(w.lowest, lateness), max(w.highest, lateness)
+	// Of a packet whose samples all bear the time of its arrival, only the last tells how late it was.
+	if sameStamp := math.Abs(w.last-lateness-1) < rounding; !sameStamp {
+		w.highest = max(w.highest, w.last)
+	}
+	w.last, w.lowest = lateness, min(w.lowest, lateness)
 	w.jitter = max(w.jitter, w.highest-lateness)
 }
 
 // push takes the next sample's stamp and its time of arrival, in seconds on any two clocks.
 func (n *numbering) push(stamp, arrived float64) {
 	if step := stamp - n.stamp; n.pushed > 0 && step > -maxStepBack && step < arrived-n.arrived+maxStepAhead {
-		n.lateness += step*n.rate - 1
+		rise := step*n.rate - 1
+		if n.lateness += rise; rise <= -rounding {
+			n.noisyUntil = n.pushed + int64(windowCount*windowSeconds*n.rate)
+		}
 	}
 	n.stamp, n.arrived, n.held = stamp, arrived, append(n.held, n.lateness)
 	n.pushed++
@@ -83,9 +92,10 @@ func (n *numbering) lostBeforeNext() (lost int64, certain bool) {
 	}
 	floor := n.usual(func(w window) float64 { return w.lowest })
 	jitter := n.usual(func(w window) float64 { return w.jitter })
+	exact := n.pushed > n.noisyUntil
 	var ahead window
 	for _, lateness := range n.held {
-		if ahead.add(lateness); lateness < floor+leastLoss+max(jitter, ahead.jitter)/2 {
+		if ahead.add(lateness); !exact && ahead.lowest < floor+leastLoss+max(jitter, ahead.jitter) {
 			return 0, true
 		}
 		// After a delay, a burst of samples may bear one stamp, so the stamps too must have moved on.
@@ -94,8 +104,8 @@ func (n *numbering) lostBeforeNext() (lost int64, certain bool) {
 			break
 		}
 	}
-	if jitter < leastLoss && n.held[0]-ahead.lowest < leastLoss {
-		return int64(math.Round(jump)), certain // exact stamps, whose floor may have drifted
+	if exact { // the jump is then a better guide than the floor, which drifts
+		return int64(math.Round(jump)), certain
 	}
 	return int64(math.Round(ahead.lowest - floor)), certain
 }
