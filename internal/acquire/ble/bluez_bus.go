@@ -32,12 +32,12 @@ var (
 	errNoBlueZ = errors.New("the Bluetooth service is not running; install the bluez package, and run `sudo systemctl enable --now bluetooth`")
 	errDenied  = errors.New("this user may not use Bluetooth; run `sudo usermod -aG bluetooth $USER`, and log in again")
 	errStopped = errors.New("the Bluetooth service stopped")
-	errNoBus   = errors.New("the system's D-Bus went away")
+	errNoBus   = errors.New("the system's D-Bus, which Bluetooth needs, went away")
 )
 
 type (
-	properties map[string]dbus.Variant
-	interfaces map[string]properties
+	properties = map[string]dbus.Variant
+	interfaces = map[string]properties
 	objects    map[dbus.ObjectPath]interfaces
 )
 

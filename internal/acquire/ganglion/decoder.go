@@ -1,6 +1,7 @@
 package ganglion
 
 import (
+	"slices"
 	"time"
 
 	"skill/internal/acquire"
@@ -95,7 +96,11 @@ func (d *decoder) accept(out []acquire.Delivery, p packet) []acquire.Delivery {
 		}
 	}
 	if len(samples) > 0 {
-		out = append(out, acquire.Delivery{Packet: eegBlock(first, samples), At: p.at})
+		unsent := 0
+		if !d.differences && p.place == 0 && number > d.skipped {
+			unsent = 1 // as a gap, it would be waited for
+		}
+		out = append(out, acquire.Delivery{Packet: eegBlock(first, unsent, samples), At: p.at})
 	}
 	if block, ok := d.gatherAccel(p, cycle); ok {
 		out = append(out, acquire.Delivery{Packet: block, At: p.at})
@@ -121,12 +126,13 @@ func (d *decoder) accumulate(p packet, number int64) []sample {
 	return p.fields
 }
 
-func eegBlock(first int64, samples []sample) eeg.Block {
-	block := eeg.Block{Stream: eeg.EEG, First: first, Samples: make([][]float32, channels)}
+// eegBlock puts that many lost samples before the first.
+func eegBlock(first int64, lost int, samples []sample) eeg.Block {
+	block := eeg.Block{Stream: eeg.EEG, First: first - int64(lost), Samples: make([][]float32, channels)}
 	for channel := range block.Samples {
-		block.Samples[channel] = make([]float32, len(samples))
+		block.Samples[channel] = slices.Repeat([]float32{eeg.Lost}, lost+len(samples))
 		for i, counts := range samples {
-			block.Samples[channel][i] = float32(float64(counts[channel]) * microvoltsPerCount)
+			block.Samples[channel][lost+i] = float32(float64(counts[channel]) * microvoltsPerCount)
 		}
 	}
 	return block

@@ -100,7 +100,7 @@ func (d *athena) decodePacket(p numbered, out *outbox) {
 	var runs [eeg.StreamCount]eeg.Block
 	for _, part := range splitPacket(p.Value) {
 		if part.format.battery {
-			out.addBattery(d.battery(float64(binary.LittleEndian.Uint16(part.payload))), p.At)
+			out.addBattery(d.battery(part.batteryCounts()), p.At)
 		}
 		for _, block := range part.blocks() {
 			if block.Stream == eeg.PPG && !d.withPPG {

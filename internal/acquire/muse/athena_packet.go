@@ -75,6 +75,8 @@ func (p part) raw(sample, column int) int {
 	}
 }
 
+func (p part) batteryCounts() float64 { return float64(binary.LittleEndian.Uint16(p.payload)) }
+
 // lowFirst reads one of the unsigned fields that are packed lowest bit first.
 func lowFirst(payload []byte, index, bits int) int {
 	var word [4]byte

@@ -1,8 +1,10 @@
 package muse_test
 
 import (
+	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"testing/synctest"
@@ -111,6 +113,97 @@ func TestNoDeliveredSampleIsDroppedOrMovedByLossReorderingStallsOrWrap(t *testin
 			r.Stall(stall)
 			r.run(t, stall+3*time.Second)
 		}
+		r.finish(t)
+	})
+}
+
+func TestAnAbsentChannelIsLostAlone(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := connect(t, musetest.Options{Silent: []int{1}})
+		r.run(t, 3*time.Second)
+		first, end := r.got.Span(eeg.EEG)
+		if end-first < 2.5*256 || !eeg.IsLost(r.got.At(eeg.EEG, 1, first)) || r.got.Count(eeg.EEG) != 3*int(end-first) {
+			t.Errorf("%d values in samples %d to %d", r.got.Count(eeg.EEG), first, end)
+		}
+		r.Stall(time.Hour)
+		r.run(t, 2*time.Second)
+		r.got.WantSame(t, &r.sent) // nothing is still held
+	})
+}
+
+func TestKeepAlivesOutlastTheHeadsetsPatience(t *testing.T) {
+	for _, model := range []musetest.Model{musetest.Muse2016, musetest.Athena} {
+		synctest.Test(t, func(t *testing.T) {
+			flat := func(eeg.Stream, int, int64) float32 { return 0 }
+			headset := musetest.New(musetest.Options{Model: model, Signal: flat})
+			link, err := muse.New(bletest.Memory(headset.Peripheral), "").Connect(t.Context())
+			testkit.Check(t, err)
+			for late := time.Now().Add(musetest.Patience + 10*time.Second); time.Now().Before(late); {
+				ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+				_, err = link.Receive(ctx)
+				if cancel(); err != nil {
+					t.Errorf("silent %v before the end", time.Until(late))
+					break
+				}
+			}
+			testkit.Check(t, link.Close())
+			if commands := headset.Commands(); commands[len(commands)-1] != "h" || headset.Connected() {
+				t.Errorf("Close left it after %q", commands)
+			}
+		})
+	}
+}
+
+func TestARefusedPresetCostsOnlyThePPG(t *testing.T) {
+	eachModel(t, func(t *testing.T, model musetest.Model) {
+		r := connect(t, musetest.Options{Model: model, Refused: []string{"p50", "p1035"}})
+		r.run(t, time.Second)
+		r.finish(t)
+		if d := r.link.Describe(); d.Device.Preset != "p21" || d.Streams[eeg.PPG].Present() {
+			t.Errorf("described as %+v", d)
+		}
+	})
+}
+
+func TestAFailedStartSaysWhyAndDisconnects(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		narrow, foreign, mute := musetest.New(musetest.Options{Model: musetest.Athena}), musetest.New(musetest.Options{}), musetest.New(musetest.Options{})
+		narrow.MTU, foreign.Characteristics, mute.Characteristics = 23, nil, mute.Characteristics[:1]
+		for phrase, headset := range map[string]*musetest.Headset{
+			"Bluetooth 4.2": narrow, "lacks a Muse's controls": foreign, "offers no EEG": mute,
+			"refuses preset p50 and p21": musetest.New(musetest.Options{Refused: []string{"p50", "p21"}}),
+		} {
+			_, err := muse.New(bletest.Memory(headset.Peripheral), "").Connect(t.Context())
+			if testkit.WantError(t, err, "Muse-1A2B", phrase); headset.Connected() {
+				t.Errorf("still connected after %v", err)
+			}
+		}
+	})
+}
+
+// garble sends random bytes, of the right length and others, on every characteristic.
+func garble(headset *musetest.Headset, random *rand.ChaCha8) {
+	for _, c := range headset.Characteristics {
+		for _, length := range []int{0, 1, 19, 20, 20, 244} {
+			value := make([]byte, length)
+			_, _ = random.Read(value)
+			if length >= 20 { // with a counter near the true one, it would be a packet like any other
+				value[0] = 0x40 + value[0]/2
+			}
+			headset.Inject(c.UUID, value)
+		}
+	}
+}
+
+func TestGarbageCostsNoSample(t *testing.T) {
+	eachModel(t, func(t *testing.T, model musetest.Model) {
+		r := connect(t, musetest.Options{Model: model})
+		random := rand.NewChaCha8([32]byte{})
+		for range 5 {
+			r.run(t, time.Second)
+			garble(r.Headset, random)
+		}
+		r.run(t, time.Second)
 		r.finish(t)
 	})
 }

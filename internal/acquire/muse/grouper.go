@@ -24,6 +24,7 @@ type grouper struct {
 
 	packets sequence
 	waiting []group // by number
+	next    int64   // after the last one released
 }
 
 type group struct {
@@ -46,10 +47,14 @@ func newGrouper(stream eeg.Stream, channels []ble.UUID, has func(ble.UUID) bool,
 
 func (g *grouper) add(n ble.Notification, out *outbox) {
 	g.packets.place(binary.BigEndian.Uint16(n.Value), n, g.file)
-	window := int64(groupWindow / g.packets.period)
-	for len(g.waiting) > 0 && (g.waiting[0].have == g.expected || g.packets.newest-g.waiting[0].number > window) {
+	for len(g.waiting) > 0 && g.ripe(g.waiting[0]) {
 		g.release(out)
 	}
+}
+
+func (g *grouper) ripe(oldest group) bool {
+	inTurn := oldest.number <= g.next
+	return inTurn && oldest.have == g.expected || g.packets.newest-oldest.number > int64(groupWindow/g.packets.period)
 }
 
 func (g *grouper) file(p numbered) {
@@ -65,6 +70,7 @@ func (g *grouper) file(p numbered) {
 
 func (g *grouper) release(out *outbox) {
 	out.add(g.waiting[0].block, g.waiting[0].at)
+	g.next = max(g.next, g.waiting[0].number+1)
 	g.waiting = slices.Delete(g.waiting, 0, 1)
 }
 

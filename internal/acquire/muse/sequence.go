@@ -15,8 +15,8 @@ const (
 	longestBacklog = 35 * time.Second
 )
 
-// sequence numbers packets by their 16-bit counter. A packet that is far from
-// the others waits for the next to confirm it, so that garbage cannot move the count.
+// sequence numbers packets by their 16-bit counter. A packet that fits neither
+// the others nor the time waits for the next to confirm it, so that garbage cannot move the count.
 type sequence struct {
 	// period is the least time that a packet stands for.
 	period time.Duration
@@ -43,6 +43,9 @@ func (s *sequence) place(value uint16, n ble.Notification, accept func(numbered)
 	case s.newestAt.IsZero():
 		s.begin(int64(value), int64(value))
 	case near(value, s.newest-s.offset, 2*trustedStep, trustedStep):
+	case near(value, s.newest-s.offset+int64(n.At.Sub(s.newestAt)/s.period), trustedStep, trustedStep):
+		accept(s.jump(numbered{Notification: n, number: int64(value)}))
+		return
 	case stray.Value != nil && near(value, stray.number, trustedStep, trustedStep):
 		accept(s.jump(stray))
 	default:

@@ -77,7 +77,7 @@ func (c memoryConn) Subscribe(_ context.Context, uuid ble.UUID) error {
 	if err := c.Err(); err != nil {
 		return err
 	}
-	return c.port.subscribe(uuid, true)
+	return c.port.subscribe(uuid)
 }
 
 func (c memoryConn) Close() error {

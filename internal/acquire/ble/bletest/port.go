@@ -130,13 +130,13 @@ func (p *Port) write(characteristic ble.UUID, value []byte, flag string) error {
 	}
 }
 
-func (p *Port) subscribe(characteristic ble.UUID, on bool) error {
+func (p *Port) subscribe(characteristic ble.UUID) error {
 	if !p.device.allows(characteristic, Notify) {
 		return errNotSupported
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.subscribed[characteristic] = on
+	p.subscribed[characteristic] = true
 	return nil
 }
 
