@@ -12,6 +12,12 @@ import (
 	"skill/internal/eeg"
 )
 
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("plays minutes of signal")
+	}
+}
+
 // overRadio delays each packet to a connection event, and some by retries, without changing their order.
 func overRadio(events []event, seed uint64) []event {
 	random, last := rand.New(rand.NewPCG(seed, 1)), 0.0
@@ -26,11 +32,12 @@ func overRadio(events []event, seed uint64) []event {
 }
 
 func TestAMusesClockIsFollowedThroughJitter(t *testing.T) {
+	skipIfShort(t)
 	var early, settled float64
 	for seed := range uint64(10) {
 		events := overRadio(blocksOf(eeg.EEG, 256.02, 12, 300), seed)
 		o := newScript(256, events).play(t)
-		o.wantEEG(t, 12*len(events), 0)
+		o.wantEEG(t, 12*len(events))
 		early, settled = max(early, o.worstError(eeg.EEG, 256.02, 0)), max(settled, o.worstError(eeg.EEG, 256.02, 30))
 	}
 	wantAtMost(t, "error from the start", early, 0.02)
@@ -38,6 +45,7 @@ func TestAMusesClockIsFollowedThroughJitter(t *testing.T) {
 }
 
 func TestACytonsClockIsFollowedThroughBursts(t *testing.T) {
+	skipIfShort(t)
 	for _, rate := range []float64{243.75, 249, 250.3, 256.25} {
 		for _, length := range []int{1, 120} {
 			events := blocksOf(eeg.EEG, rate, length, 120)
@@ -47,7 +55,7 @@ func TestACytonsClockIsFollowedThroughBursts(t *testing.T) {
 			s := newScript(250, events)
 			s.description.BlindSpan = 256
 			o := s.play(t)
-			o.wantEEG(t, length*len(events), 0)
+			o.wantEEG(t, length*len(events))
 			wantAtMost(t, "error from the start", o.worstError(eeg.EEG, rate, 0), 0.08)
 			wantAtMost(t, "error after 30 s", o.worstError(eeg.EEG, rate, 30), 0.01)
 		}
@@ -55,6 +63,7 @@ func TestACytonsClockIsFollowedThroughBursts(t *testing.T) {
 }
 
 func TestAClockThatWarmsUpIsFollowed(t *testing.T) {
+	skipIfShort(t)
 	events := blocksOf(eeg.EEG, 250, 10, 1800)
 	truth := func(nominal float64) float64 { return nominal + 0.005*nominal*nominal/2/1800 } // 0.5% in half an hour
 	for i, e := range events {
@@ -68,6 +77,7 @@ func TestAClockThatWarmsUpIsFollowed(t *testing.T) {
 }
 
 func TestEachStreamHasItsOwnClockAndOrigin(t *testing.T) {
+	skipIfShort(t)
 	const late = 100 // blocks of PPG that are never sent
 	events := slices.Concat(blocksOf(eeg.EEG, 256.3, 4, 600)[32:], blocksOf(eeg.PPG, 64.2, 3, 600)[late:], blocksOf(eeg.Accel, 51.97, 3, 600))
 	s := newScript(256, events)
@@ -100,17 +110,18 @@ func TestStampsCountHoweverLateTheyArrive(t *testing.T) {
 	events[500].taken += 3600
 	events[600].taken -= 3600
 	o := stamped(events).play(t)
-	o.wantEEG(t, 12*len(events), 0)
+	o.wantEEG(t, 12*len(events))
 	wantAtMost(t, "error", o.worstError(eeg.EEG, 256.5, 10), 0.001)
 }
 
 func TestStampsThatJitterOpenNoGap(t *testing.T) {
+	skipIfShort(t)
 	for seed := range uint64(5) {
 		events := overRadio(museBlocks(120), seed)
 		for i, e := range events {
 			events[i].taken = e.arrives
 		}
-		stamped(events).play(t).wantEEG(t, 12*len(events), 0)
+		stamped(events).play(t).wantEEG(t, 12*len(events))
 	}
 }
 
@@ -149,7 +160,7 @@ func TestAWallClockThatStepsEndsTheRecording(t *testing.T) {
 			return 0
 		}
 		o := s.play(t)
-		o.wantEEG(t, 12*s.played, 0)
+		o.wantEEG(t, 12*s.played)
 		if wantAtMost(t, "error", o.worstError(eeg.EEG, 256, 0), 0.001); !errors.Is(o.err, ErrClockStepped) || s.played != 213 {
 			t.Errorf("a step of %v gave %v after %d blocks", step, o.err, s.played)
 		}

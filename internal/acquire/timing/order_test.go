@@ -13,7 +13,7 @@ func museBlocks(seconds float64) []event { return blocksOf(eeg.EEG, 256, 12, sec
 func TestBlocksInOrderAreNotDelayed(t *testing.T) {
 	events := museBlocks(5)
 	o := newScript(256, events).play(t)
-	o.wantEEG(t, 12*len(events), 0)
+	o.wantEEG(t, 12*len(events))
 	for _, s := range o.samples[eeg.EEG][256:] {
 		if delay := s.read - events[s.value/12].arrives; delay > 1e-6 {
 			t.Fatalf("sample %d waited %g s", s.value, delay)
@@ -30,7 +30,7 @@ func TestLossesRepeatsAndReorderingAreMendedAndCounted(t *testing.T) {
 	events = append(events, events[80], event{events[90].packet, events[99].arrives, 0})
 	events = slices.Delete(events, 120, 123)
 	o := newScript(256, events).play(t)
-	o.wantEEG(t, 12*(total-4), 0)
+	o.wantEEG(t, 12*(total-4))
 	if want := (Counts{Samples: int64(12 * (total - 4)), Lost: 48, Reordered: 2, Repeated: 2, Discarded: 1}); o.counts[eeg.EEG] != want {
 		t.Errorf("got %+v, want %+v", o.counts[eeg.EEG], want)
 	}
@@ -50,13 +50,13 @@ func TestAnyMixOfSmallFaultsKeepsEverySampleInPlace(t *testing.T) {
 				events = append(events, event{e.packet, e.arrives + 0.2*random.Float64(), 0})
 			}
 		}
-		newScript(256, events).play(t).wantEEG(t, 12*kept, 0)
+		newScript(256, events).play(t).wantEEG(t, 12*kept)
 	}
 }
 
 func TestOverlappingBlocksAreTrimmed(t *testing.T) {
 	events := append(museBlocks(3), blocksOf(eeg.EEG, 256, 16, 3)...)
-	newScript(256, events).play(t).wantEEG(t, 3*256, 0)
+	newScript(256, events).play(t).wantEEG(t, 3*256)
 }
 
 func TestASenselessCounterCostsOnlyItsOwnBlock(t *testing.T) {
@@ -64,7 +64,7 @@ func TestASenselessCounterCostsOnlyItsOwnBlock(t *testing.T) {
 		events := museBlocks(6)
 		recount(events[50:51], jump)
 		o := newScript(256, events).play(t)
-		o.wantEEG(t, 12*(len(events)-1), 0)
+		o.wantEEG(t, 12*(len(events)-1))
 		if counts := o.counts[eeg.EEG]; counts.Discarded != 1 || counts.Lost != 12 {
 			t.Errorf("a jump of %d: %+v", jump, counts)
 		}
@@ -75,7 +75,7 @@ func TestASenselessFirstBlockOpensNoGap(t *testing.T) {
 	for _, jump := range []int64{1 << 30, -1 << 30} {
 		events := museBlocks(6)
 		recount(events[:1], jump)
-		newScript(256, events).play(t).wantEEG(t, 12*len(events), 0)
+		newScript(256, events).play(t).wantEEG(t, 12*len(events))
 	}
 }
 
@@ -84,7 +84,7 @@ func TestACounterThatRestartsIsPlacedByTime(t *testing.T) {
 		for _, missing := range []int{0, 40} {
 			events := slices.Delete(museBlocks(10), 50, 50+missing)
 			recount(events[50:], jump)
-			newScript(256, events).play(t).wantEEG(t, 12*len(events), 0)
+			newScript(256, events).play(t).wantEEG(t, 12*len(events))
 		}
 	}
 }
@@ -96,7 +96,7 @@ func TestACounterThatGainsATurnKeepsItsCount(t *testing.T) {
 		recount(events[1001:], 256)
 		s := newScript(250, events)
 		s.description.BlindSpan = 256
-		s.play(t).wantEEG(t, len(events)-1, 0)
+		s.play(t).wantEEG(t, len(events)-1)
 	}
 }
 
@@ -110,7 +110,7 @@ func TestALossThatTheCounterHidesIsFound(t *testing.T) {
 		s := newScript(test.rate, events)
 		s.description.BlindSpan = 256
 		o := s.play(t)
-		o.wantEEG(t, len(events), 0)
+		o.wantEEG(t, len(events))
 		if lost := o.counts[eeg.EEG].Lost; lost != int64(test.lost) {
 			t.Errorf("%+v: %d lost", test, lost)
 		}
@@ -120,7 +120,7 @@ func TestALossThatTheCounterHidesIsFound(t *testing.T) {
 func TestADeviceThatPausesItsCounterLeavesAGap(t *testing.T) {
 	events := slices.Delete(museBlocks(15), 100, 150)
 	recount(events[100:], -50*12)
-	newScript(256, events).play(t).wantEEG(t, 12*len(events), 0)
+	newScript(256, events).play(t).wantEEG(t, 12*len(events))
 }
 
 func holdUp(events []event, from, until float64) []event {
@@ -139,7 +139,7 @@ func TestABacklogIsNoLossAndKeepsTheStreamsInStep(t *testing.T) {
 		s.description.BlindSpan = 256
 		s.description.Streams[eeg.PPG] = eeg.Layout{Channels: []string{"red"}, Rate: 64}
 		o := s.play(t)
-		o.wantEEG(t, len(signal), 0)
+		o.wantEEG(t, len(signal))
 		wantAtMost(t, "error", o.worstError(eeg.EEG, 250, 0), 0.001)
 		wantAtMost(t, "lag", o.lag, eeg.MaxStreamLag.Seconds())
 	}
@@ -150,7 +150,7 @@ func TestABacklogThatOverflowedHasItsGapAtItsEnd(t *testing.T) {
 	recount(events[3000:], -512)
 	s := newScript(250, events)
 	s.description.BlindSpan = 256
-	s.play(t).wantEEG(t, len(events), 0)
+	s.play(t).wantEEG(t, len(events))
 }
 
 func TestALinkThatFallsBehindAndCatchesUpLosesNothing(t *testing.T) {
@@ -158,7 +158,7 @@ func TestALinkThatFallsBehindAndCatchesUpLosesNothing(t *testing.T) {
 	for i, e := range events {
 		events[i].arrives += max(0, min(e.taken-20, 40-e.taken)) / 4
 	}
-	newScript(256, events).play(t).wantEEG(t, 12*len(events), 0)
+	newScript(256, events).play(t).wantEEG(t, 12*len(events))
 }
 
 func TestMalformedBlocksAreDiscarded(t *testing.T) {
@@ -168,7 +168,7 @@ func TestMalformedBlocksAreDiscarded(t *testing.T) {
 		events = append(events, event{block, 1, 1})
 	}
 	o := newScript(256, append(events, event{nil, 1, 1})).play(t)
-	o.wantEEG(t, 12*total, 0)
+	o.wantEEG(t, 12*total)
 	if o.counts[eeg.EEG].Discarded != 3 || o.counts[eeg.PPG].Discarded != 1 {
 		t.Errorf("%+v", o.counts)
 	}

@@ -173,14 +173,14 @@ func (o outcome) worstError(stream eeg.Stream, trueRate, after float64) (worst f
 	return worst
 }
 
-// wantEEG checks that there are that many samples, each within `slack` of its true index.
-func (o outcome) wantEEG(t *testing.T, count int, slack int64) {
+// wantEEG checks that there are that many samples, each at its true index.
+func (o outcome) wantEEG(t *testing.T, count int) {
 	t.Helper()
 	if got := len(o.samples[eeg.EEG]); got != count {
 		t.Errorf("%d samples, want %d; %+v", got, count, o.counts[eeg.EEG])
 	}
 	for _, s := range o.samples[eeg.EEG] {
-		if max(s.index-s.value, s.value-s.index) > slack {
+		if s.index != s.value {
 			t.Fatalf("sample %d is at %d", s.value, s.index)
 		}
 	}
