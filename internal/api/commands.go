@@ -20,9 +20,14 @@ type Service struct {
 	Nights    *nights.Reporter
 	Schedule  *nights.Schedule
 	Labels    labeling.Book
-	Ingester  *ingest.Ingester
+	Devices   Devices
+	Config    Config
 	Events    *Hub
 	ExportDir string
+	// Ingester gives the one that follows the current preferences.
+	Ingester func() *ingest.Ingester
+	// Labelled is told each new label.
+	Labelled func(protocol.Label)
 	// Describe gives the state of the daemon and of its device.
 	Describe func() (protocol.Daemon, protocol.Live)
 }
@@ -40,6 +45,22 @@ type command struct {
 var commands = []command{
 	{protocol.CommandStatus, "The daemon, the device, the live scores and the archive's totals.",
 		[]string{"GET /status"}, handle(status)},
+	{protocol.CommandDevices, "Scan for devices; the recording goes on.",
+		[]string{"GET /devices"}, handle(scanDevices)},
+	{protocol.CommandConnect, "Record from a device, and prefer it from now on. The reply waits for its samples.",
+		[]string{"POST /connect"}, handle(connect)},
+	{protocol.CommandDisconnect, "Store everything, and leave devices alone until the next `connect`.",
+		[]string{"POST /disconnect"}, handle(disconnect)},
+	{protocol.CommandForget, "Disconnect the preferred device, and forget it and its montage.",
+		[]string{"POST /forget"}, handle(forget)},
+	{protocol.CommandFit, "Each electrode's contact over the last 5 s.",
+		[]string{"GET /fit"}, handle(fit)},
+	{protocol.CommandImpedance, "Pause the recording, measure each electrode's impedance, and resume.",
+		[]string{"POST /impedance"}, handle(impedance)},
+	{protocol.CommandConfig, "The preferences.",
+		[]string{"GET /config"}, handle(config)},
+	{protocol.CommandSetConfig, "Change a preference, in the file and if possible at once.",
+		[]string{"POST /config"}, handle(setConfig)},
 	{protocol.CommandSessions, "Every session, newest first.",
 		[]string{"GET /sessions"}, handle(sessions)},
 	{protocol.CommandSessionMetrics, "Mean metrics of a range and of its halves, with trends.",
@@ -108,6 +129,7 @@ func addLabel(c call, params protocol.LabelParams) (protocol.LabelReply, error) 
 	reply, err := c.Labels.Add(c.ctx, params)
 	if err == nil {
 		c.Events.Publish(protocol.LabelCreatedEvent(reply.Label))
+		c.Labelled(reply.Label)
 	}
 	return reply, err
 }
@@ -129,7 +151,7 @@ func importFile(c call, params protocol.ImportParams) (protocol.ImportReply, err
 		return protocol.ImportReply{}, protocol.Errorf(protocol.BadRequest,
 			"import opens no path: send the file's bytes as the body of POST %s, as `skill import` does", protocol.ImportPath)
 	}
-	return c.Ingester.Import(c.ctx, params, c.upload)
+	return c.Ingester().Import(c.ctx, params, c.upload)
 }
 
 func metrics(call, noParams) (protocol.MetricsReply, error) {

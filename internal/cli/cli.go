@@ -105,6 +105,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 no daemon, 4 no data in the range
 	flags.StringVar(&a.homeFlag, "home", "", "data folder of the daemon (default $"+home.Variable+", else ~/.skilld)")
 	flags.IntVar(&a.port, "port", 0, "reach the daemon on this loopback port, not by its socket")
 	root.AddCommand(
+		a.devicesCommand(), a.connectCommand(), a.disconnectCommand(), a.forgetCommand(), a.configCommand(),
 		a.statusCommand(), a.sessionsCommand(), a.sessionCommand(), a.labelCommand(), a.searchCommand(), a.compareCommand(),
 		a.sleepCommand(), a.sleepScheduleCommand(), a.importCommand(), a.exportCommand(), a.listenCommand(), a.metricsCommand(), a.rawCommand(),
 	)

@@ -104,6 +104,10 @@ func summariseEvent(event client.Event) string {
 		summary = metricSummary(metrics, catalog.Focus, catalog.Relaxation, catalog.Drowsiness, catalog.HR)
 	case protocol.EventDeviceStatus:
 		summary = fmt.Sprintf("%v, %.0f samples", fields["state"], metrics["sample_count"])
+	case protocol.EventConnected:
+		summary = fmt.Sprint(fields["device_name"])
+	case protocol.EventDisconnected:
+		summary = fmt.Sprintf("%v: %v", fields["device_name"], fields["reason"])
 	case protocol.EventLabelCreated:
 		summary = fmt.Sprintf("%.0f: %v", metrics["label_id"], fields["text"])
 	}

@@ -46,12 +46,6 @@ func Run(ctx context.Context, options Options) (err error) {
 	}
 	defer func() { err = errors.Join(err, folder.close()) }()
 	d := &daemon{Options: options, folder: folder, events: api.NewHub(options.Log)}
-	d.SourceSpec = cmp.Or(options.SourceSpec, folder.preferences.Source)
-	if d.Source == nil {
-		if d.Source, err = parseSource(d.SourceSpec); err != nil {
-			return err
-		}
-	}
 	return d.run(ctx)
 }
 
@@ -62,9 +56,8 @@ type daemon struct {
 	warnings []string
 }
 
-func (d *daemon) run(ctx context.Context) error {
+func (d *daemon) run(ctx context.Context) (err error) {
 	access := api.Access{Mode: d.folder.preferences.Auth}
-	var err error
 	if access.Token, access.TokenPath, err = ensureToken(d.Home); err != nil {
 		return fmt.Errorf("cannot keep the token: %w", err)
 	}
@@ -89,27 +82,26 @@ func (d *daemon) run(ctx context.Context) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 
-	device := newDevice(d.events)
-	var recordingErr error
-	if d.Source != nil {
-		recorder, err := startRecorder(ctx, d.Source, d.folder.ingester, device)
-		if err != nil {
-			return fmt.Errorf("cannot open the source %s: %w", d.SourceSpec, err)
-		}
-		workers.Go(func() { recordingErr = recorder.run(ctx) })
+	owner := &owner{
+		ctx: ctx, log: d.Log, folder: d.folder, device: newDevice(d.events), publisher: &publisher{home: d.Home.Dir, log: d.Log},
+		settings: newSettings(d.Home.Path(preferencesFile), d.folder.preferences),
 	}
-	workers.Go(func() { device.announce(ctx) })
+	defer func() { err = errors.Join(err, owner.close()) }()
+	if err := owner.start(d.SourceSpec, d.Source); err != nil {
+		return err
+	}
+	workers.Go(func() { owner.device.announce(ctx) })
 
-	service := d.newService(port.Addr().(*net.TCPAddr).Port, device)
+	service := d.newService(port.Addr().(*net.TCPAddr).Port, owner)
 	described, _ := service.Describe()
-	d.Log.Info("skilld is ready", "address", port.Addr().String(), "home", d.Home.Dir, "source", d.SourceSpec)
+	d.Log.Info("skilld is ready", "address", port.Addr().String(), "home", d.Home.Dir, "source", described.Source)
 	if d.Ready != nil {
 		d.Ready(described)
 	}
 	err = api.NewServer(service, access, d.Log).Serve(ctx, port, socket)
 	stop()
 	workers.Wait()
-	return errors.Join(err, recordingErr)
+	return err
 }
 
 // listenOnPort binds to loopback. Only the default port may give way to a free one: NeuroSkill may hold it.
@@ -138,10 +130,10 @@ func isAddressInUse(err error) bool {
 	return errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, onWindows)
 }
 
-func (d *daemon) newService(port int, device *device) *api.Service {
+func (d *daemon) newService(port int, owner *owner) *api.Service {
 	self := protocol.Daemon{
 		Version: protocol.Version, PID: os.Getpid(), Port: port, Socket: d.Home.SocketPath(), Home: d.Home.Dir,
-		Source: d.SourceSpec, Started: protocol.SecondsOf(time.Now()), Vectorised: vek.Info().Acceleration,
+		Started: protocol.SecondsOf(time.Now()), Vectorised: vek.Info().Acceleration,
 	}
 	archive, ingester := d.folder.archive, d.folder.ingester
 	return &api.Service{
@@ -149,13 +141,17 @@ func (d *daemon) newService(port int, device *device) *api.Service {
 		Nights:    d.folder.nights,
 		Schedule:  &nights.Schedule{Path: d.Home.Path("sleep_schedule.json")},
 		Labels:    labeling.Book{Archive: archive},
-		Ingester:  ingester,
+		Devices:   owner,
+		Config:    owner,
+		Ingester:  owner.ingester,
+		Labelled:  owner.publisher.label,
 		Events:    d.events,
 		ExportDir: d.Home.Path("exports"),
 		Describe: func() (protocol.Daemon, protocol.Live) {
 			described := self
-			described.Warnings = append([]string{}, slices.Concat(d.warnings, archive.Warnings(), device.warnings())...)
-			live, _ := device.snapshot()
+			described.Warnings = append([]string{}, slices.Concat(d.warnings, archive.Warnings(), owner.warnings())...)
+			live := owner.live()
+			described.Source = sourceOf(live.Device)
 			return described, live
 		},
 	}

@@ -2,52 +2,52 @@ package daemon
 
 import (
 	"context"
-	"slices"
+	"math"
 	"strings"
 	"sync"
 	"time"
 
+	"skill/internal/acquire"
 	"skill/internal/api"
 	"skill/internal/eeg"
 	"skill/internal/protocol"
 )
 
-// freshFor is how long a reading or a sample counts as live.
-const freshFor = 2 * time.Second
-
 // device follows the source's state, for the status and the events. It is safe for concurrent use.
 type device struct {
 	events *api.Hub
-	mu     sync.Mutex
-	link   *link // nil while disconnected
-	fault  error
-}
 
-// link is what is known of the current connection.
-type link struct {
-	recording     eeg.Recording
-	storeWarnings func() []string
-	samples       [eeg.StreamCount]int64
-	newest        [eeg.StreamCount][]float32
-	arrived       [eeg.StreamCount]time.Time
-	lostEEG       int64
-	epochs        int
-	battery       *float64
-	reading       eeg.Epoch
-	readingAt     time.Time
+	mu         sync.Mutex
+	link       *link // nil unless connected
+	state      acquire.State
+	waitingFor []string
 }
 
 func newDevice(events *api.Hub) *device { return &device{events: events} }
 
-func (d *device) connect(recording eeg.Recording, storeWarnings func() []string) {
-	d.setLink(&link{recording: recording, storeWarnings: storeWarnings}, nil)
+func (d *device) connect(l *link) {
+	d.mu.Lock()
+	d.link = l
+	described := l.describe()
+	d.mu.Unlock()
+	d.events.Publish(protocol.ConnectedEvent(described, time.Now()))
 }
 
-func (d *device) disconnect(fault error) { d.setLink(nil, fault) }
-
-func (d *device) setLink(link *link, fault error) {
+// disconnect ends the link. A fault means that the supervisor will try again.
+func (d *device) disconnect(reason string, fault error) {
 	d.mu.Lock()
-	d.link, d.fault = link, fault
+	described := d.link.describe()
+	d.link, d.state = nil, acquire.State{}
+	if fault != nil {
+		d.state = acquire.State{Phase: acquire.Waiting, Err: fault}
+	}
+	d.mu.Unlock()
+	d.events.Publish(protocol.DisconnectedEvent(described, time.Now(), reason))
+}
+
+func (d *device) setState(state acquire.State, waitingFor []string) {
+	d.mu.Lock()
+	d.state, d.waitingFor = state, waitingFor
 	d.mu.Unlock()
 	d.publishStatus()
 }
@@ -71,24 +71,7 @@ func (d *device) onPacket(packet eeg.Packet) {
 	})
 }
 
-func (l *link) addBlock(block eeg.Block) {
-	if block.Len() == 0 {
-		return
-	}
-	l.samples[block.Stream] += int64(block.Len())
-	l.arrived[block.Stream] = time.Now()
-	newest := l.newest[block.Stream][:0]
-	for _, samples := range block.Samples {
-		newest = append(newest, samples[len(samples)-1])
-	}
-	l.newest[block.Stream] = newest
-}
-
-func (d *device) onGap(gap eeg.Gap) {
-	if gap.Stream == eeg.EEG {
-		d.update(func(l *link) { l.lostEEG += gap.Count })
-	}
-}
+func (d *device) onGap(gap eeg.Gap) { d.update(func(l *link) { l.lost[gap.Stream] += gap.Count }) }
 
 func (d *device) onReading(reading eeg.Epoch) {
 	recording := d.update(func(l *link) { l.reading, l.readingAt = reading, time.Now() })
@@ -119,26 +102,25 @@ func (d *device) publishStatus() {
 	d.events.Publish(protocol.DeviceStatusEvent(live.Device, sensors))
 }
 
-func (d *device) warnings() []string {
+// connection gives a copy of the link, of which only what is fixed at its start may be read.
+func (d *device) connection() (l link, connected bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.link == nil {
-		return nil
+		return link{}, false
 	}
-	return d.link.storeWarnings()
+	return *d.link, true
 }
 
 // snapshot leaves out whatever is no longer fresh.
 func (d *device) snapshot() (protocol.Live, protocol.Sensors) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	live := protocol.Live{Device: protocol.Device{State: protocol.Disconnected}, SignalQuality: map[string]float64{}}
+	live := protocol.Live{SignalQuality: map[string]float64{}}
 	sensors := protocol.Sensors{ChannelQuality: []float64{}}
 	l := d.link
 	if l == nil {
-		if d.fault != nil {
-			live.Device.Error = new(d.fault.Error())
-		}
+		live.Device = d.describeAbsence()
 		return live, sensors
 	}
 	live.Device = l.describe()
@@ -156,28 +138,14 @@ func (d *device) snapshot() (protocol.Live, protocol.Sensors) {
 	return live, sensors
 }
 
-func fresh(at time.Time) bool { return time.Since(at) < freshFor }
-
-func (l *link) describe() protocol.Device {
-	known := func(text string) *string {
-		if text == "" {
-			return nil
-		}
-		return &text
+func (d *device) describeAbsence() protocol.Device {
+	described := protocol.Device{State: protocol.Disconnected}
+	if d.state.Err != nil {
+		described.Error = new(d.state.Err.Error())
 	}
-	made, layout := l.recording.Device, l.recording.Streams[eeg.EEG]
-	return protocol.Device{
-		State: protocol.Connected, Connected: true, Streaming: fresh(l.arrived[eeg.EEG]), Simulated: made.Simulated,
-		Name: known(made.Name), ID: known(made.ID), Kind: known(made.Kind), Firmware: known(made.Firmware), Battery: l.battery,
-		EEGSamples: l.samples[eeg.EEG], EEGLost: l.lostEEG, PPGSamples: l.samples[eeg.PPG],
-		IMUSamples:  max(l.samples[eeg.Accel], l.samples[eeg.Gyro]),
-		EEGChannels: new(len(layout.Channels)), ChannelNames: layout.Channels, EEGSampleRate: &layout.Rate,
+	if d.state.Phase != acquire.Stopped {
+		described.State, described.WaitingFor, described.RetryAttempt = protocol.Connecting, d.waitingFor, d.state.Attempt
+		described.RetryCountdown = int(math.Ceil(max(0, time.Until(d.state.RetryAt).Seconds())))
 	}
-}
-
-func (l *link) freshSample(stream eeg.Stream) []float32 {
-	if !fresh(l.arrived[stream]) || slices.ContainsFunc(l.newest[stream], eeg.IsLost) {
-		return nil
-	}
-	return slices.Clone(l.newest[stream])
+	return described
 }

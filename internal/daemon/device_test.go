@@ -14,7 +14,7 @@ import (
 func TestScoresOfAStalledDeviceAreNotShownAsLive(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		d := newDevice(api.NewHub(slog.New(slog.DiscardHandler)))
-		d.connect(archivekit.Recording(0), nil)
+		d.connect(&link{recording: archivekit.Recording(0)})
 		d.onPacket(eeg.Block{Samples: [][]float32{{1}, {2}}})
 		d.onReading(eeg.Epoch{Channels: []eeg.ChannelReading{{Quality: 0.9}, {Quality: 0.5}}})
 		if live, _ := d.snapshot(); live.Scores == nil || !live.Device.Streaming || live.SignalQuality["af8"] != 0.5 {

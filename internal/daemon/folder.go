@@ -25,7 +25,7 @@ import (
 // folder is a data folder that this process has to itself.
 type folder struct {
 	lock        *flock.Flock
-	preferences Preferences
+	preferences Preferences // as they were at the start
 	archive     *storage.Archive
 	index       *index.Index
 	ingester    *ingest.Ingester
@@ -45,7 +45,7 @@ func openFolder(dir home.Home, log *slog.Logger) (*folder, error) {
 	if f.lock, err = claim(dir); err != nil {
 		return nil, err
 	}
-	if f.preferences, err = readPreferences(dir.Path("preferences.json")); err == nil {
+	if f.preferences, err = readPreferences(dir.Path(preferencesFile)); err == nil {
 		f.archive, err = storage.Open(dir.Dir)
 	}
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"skill/internal/acquire/devices"
 	"skill/internal/home"
 	"skill/internal/protocol"
 )
@@ -89,7 +90,7 @@ func (c *commandLine) runCommand() *cobra.Command {
 				return fmt.Errorf("--port must be 0-65535, not %d", port)
 			}
 			if command.Flags().Changed("source") {
-				options.Source, err = parseSource(options.SourceSpec)
+				_, err = devices.Parse(options.SourceSpec)
 			}
 			return err
 		},
@@ -98,7 +99,7 @@ func (c *commandLine) runCommand() *cobra.Command {
 			return Run(ctx, options)
 		}),
 	}
-	command.Flags().StringVar(&options.SourceSpec, "source", "", "what to record: "+sourceSpecs+" (default: the preference, else none)")
+	command.Flags().StringVar(&options.SourceSpec, "source", "", "what to record: "+devices.Forms+" (default: the preferred device)")
 	command.Flags().IntVar(&port, "port", protocol.DefaultPort, "loopback port of the API; 0 takes a free one")
 	command.Flags().Bool("no-mdns", false, "do not announce the daemon over mDNS (this version never does)")
 	return command

@@ -13,11 +13,15 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"skill/internal/acquire/devices"
 	"skill/internal/api"
 	"skill/internal/protocol"
 )
 
-const preferencesVersion = 1
+const (
+	preferencesFile    = "preferences.json"
+	preferencesVersion = 1
+)
 
 // Preferences is preferences.json. configs/preferences.json explains each key.
 type Preferences struct {
@@ -27,10 +31,26 @@ type Preferences struct {
 	MainsHz  int // 0 detects it
 	StoreRaw bool
 	Auth     api.AuthMode
+	// AutoConnect is false while the user has disconnected the Source.
+	AutoConnect bool
+	// Montages maps a device's SPEC to what was given for --montage.
+	Montages map[string]string
+	// These are reachOff, reachLoopback or reachLAN.
+	LSLOutlet, LSLSearch, MDNS string
 }
 
+// How far a service reaches.
+const (
+	reachOff      = "off"
+	reachLoopback = "loopback"
+	reachLAN      = "lan"
+)
+
 func defaultPreferences() Preferences {
-	return Preferences{Version: preferencesVersion, Source: noSource, Port: protocol.DefaultPort, StoreRaw: true, Auth: api.AuthOwner}
+	return Preferences{
+		Version: preferencesVersion, Source: devices.None, Port: protocol.DefaultPort, StoreRaw: true, Auth: api.AuthOwner,
+		AutoConnect: true, Montages: map[string]string{}, LSLOutlet: reachOff, LSLSearch: reachLoopback, MDNS: reachLoopback,
+	}
 }
 
 // readPreferences gives the defaults where the file, or a key, is missing.
@@ -49,10 +69,15 @@ func readPreferences(path string) (Preferences, error) {
 	return preferences, nil
 }
 
+// asUTF8 undoes what Windows editors do: add a byte-order mark, or save as UTF-16.
+func asUTF8(text []byte) ([]byte, error) {
+	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), text)
+	return text, err
+}
+
 func parsePreferences(text []byte) (Preferences, error) {
 	p := defaultPreferences()
-	// Windows editors add a byte-order mark, or save as UTF-16.
-	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), text)
+	text, err := asUTF8(text)
 	if err != nil {
 		return p, err
 	}
@@ -63,43 +88,118 @@ func parsePreferences(text []byte) (Preferences, error) {
 		}
 		return p, errors.New("it must hold a JSON object")
 	}
+	if fields == nil {
+		return p, errors.New("it must hold a JSON object")
+	}
 	// The version comes first: a newer file's other keys may mean anything.
 	if json.Unmarshal(fields["version"], &p.Version) == nil && p.Version > preferencesVersion {
 		return p, fmt.Errorf("written for a newer version of skilld (format %d; this version reads up to %d): upgrade skilld", p.Version, preferencesVersion)
 	}
-	keys := p.keys()
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
-		key, known := keys[name]
-		switch {
-		case strings.HasPrefix(name, "//"): // a comment
-		case !known:
-			// A misspelt "auth" or "store_raw" must not pass in silence.
-			return p, fmt.Errorf("unknown key %q; the keys are %s", name, strings.Join(slices.Sorted(maps.Keys(keys)), ", "))
-		case json.Unmarshal(fields[name], key.target) != nil || !key.valid():
-			return p, fmt.Errorf("%s must be %s, not %.40s", name, key.expected, fields[name])
+		if isComment := strings.HasPrefix(name, "//"); !isComment {
+			if err := p.set(name, fields[name]); err != nil {
+				return p, err
+			}
 		}
 	}
 	return p, nil
 }
 
+// set checks a value and takes it. After an error, the preferences are not to be used.
+func (p *Preferences) set(name string, value json.RawMessage) error {
+	key, err := p.key(name)
+	if err != nil {
+		return err
+	}
+	if name == keyMontages {
+		p.Montages = map[string]string{} // decoding would add to the map, which copies share
+	}
+	if err = json.Unmarshal(value, key.target); err == nil {
+		err = key.check()
+	} else {
+		err = errUnexpected
+	}
+	if errors.Is(err, errUnexpected) {
+		return fmt.Errorf("%s must be %s, not %.40s", name, key.expected, value)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	return nil
+}
+
+func (p *Preferences) key(name string) (preferenceKey, error) {
+	keys := p.keys()
+	key, known := keys[name]
+	if !known { // a misspelt "auth" or "store_raw" must not pass in silence
+		return key, fmt.Errorf("unknown key %.60q; the keys are %s", name, strings.Join(slices.Sorted(maps.Keys(keys)), ", "))
+	}
+	return key, nil
+}
+
+// The keys that the daemon acts on while it runs.
+const (
+	keySource      = "source"
+	keyAutoConnect = "auto_connect"
+	keyMontages    = "montages"
+	keyMains       = "mains_hz"
+	keyStoreRaw    = "store_raw"
+	keyLSLOutlet   = "lsl_outlet"
+	keyLSLSearch   = "lsl_search"
+)
+
 type preferenceKey struct {
 	target   any
 	expected string
-	valid    func() bool
+	// check gives errUnexpected, unless it has more to say.
+	check func() error
+}
+
+var errUnexpected = errors.New("not what was expected")
+
+func expect(valid bool) error {
+	if valid {
+		return nil
+	}
+	return errUnexpected
+}
+
+func oneOf[T comparable](target *T, expected string, values ...T) preferenceKey {
+	return preferenceKey{target, expected, func() error { return expect(slices.Contains(values, *target)) }}
 }
 
 func (p *Preferences) keys() map[string]preferenceKey {
-	always := func() bool { return true }
 	return map[string]preferenceKey{
-		"version":   {&p.Version, "1", func() bool { return p.Version >= 1 }},
-		"source":    {&p.Source, "a string, as for --source", always},
-		"port":      {&p.Port, "0-65535", func() bool { return validPort(p.Port) }},
-		"mains_hz":  {&p.MainsHz, "50, 60, or 0 to detect it", func() bool { return slices.Contains([]int{0, 50, 60}, p.MainsHz) }},
-		"store_raw": {&p.StoreRaw, "true or false", always},
-		"auth": {&p.Auth, `"owner", "strict" or "off"`, func() bool {
-			return slices.Contains([]api.AuthMode{api.AuthOwner, api.AuthStrict, api.AuthOff}, p.Auth)
-		}},
+		"version":      oneOf(&p.Version, "1", preferencesVersion),
+		"port":         {&p.Port, "0-65535", func() error { return expect(validPort(p.Port)) }},
+		"auth":         oneOf(&p.Auth, `"owner", "strict" or "off"`, api.AuthOwner, api.AuthStrict, api.AuthOff),
+		"mdns":         oneOf(&p.MDNS, `"loopback", "lan" or "off"`, reachLoopback, reachLAN, reachOff),
+		keySource:      {&p.Source, "a string, as for --source", func() error { _, err := devices.Parse(p.Source); return err }},
+		keyAutoConnect: oneOf(&p.AutoConnect, "true or false", true, false),
+		keyMontages:    {&p.Montages, `an object such as {"ganglion:Ganglion-1a2b":"Fp1,Fp2,O1,O2"}`, p.checkMontages},
+		keyMains:       oneOf(&p.MainsHz, "50, 60, or 0 to detect it", 0, 50, 60),
+		keyStoreRaw:    oneOf(&p.StoreRaw, "true or false", true, false),
+		keyLSLOutlet:   oneOf(&p.LSLOutlet, `"off", "loopback" or "lan"`, reachOff, reachLoopback, reachLAN),
+		keyLSLSearch:   oneOf(&p.LSLSearch, `"loopback" or "lan"`, reachLoopback, reachLAN),
 	}
+}
+
+func (p *Preferences) checkMontages() error {
+	for _, spec := range slices.Sorted(maps.Keys(p.Montages)) {
+		if _, err := devices.Parse(spec); err != nil {
+			return err
+		}
+		if _, err := devices.ParseMontage(p.Montages[spec]); err != nil {
+			return fmt.Errorf("%s: %w", spec, err)
+		}
+	}
+	return nil
+}
+
+// preferred gives the Source, which was checked as it was read.
+func (p *Preferences) preferred() devices.Spec {
+	spec, _ := devices.Parse(p.Source)
+	return spec
 }
 
 func validPort(port int) bool { return port >= 0 && port <= 65535 }

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"os"
+	"reflect"
 	"testing"
 
 	"skill/internal/testkit"
@@ -11,7 +12,7 @@ func TestTheAnnotatedFileHoldsTheDefaults(t *testing.T) {
 	text, err := os.ReadFile(testkit.RepoPath("configs", "preferences.json"))
 	testkit.Check(t, err)
 	got, err := parsePreferences(text)
-	if err != nil || got != defaultPreferences() {
+	if err != nil || !reflect.DeepEqual(got, defaultPreferences()) {
 		t.Errorf("%+v (%v)", got, err)
 	}
 	for name := range got.keys() {
@@ -54,7 +55,7 @@ func FuzzPreferences(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text []byte) {
 		preferences, err := parsePreferences(text)
 		for name, key := range preferences.keys() {
-			if err == nil && !key.valid() {
+			if err == nil && key.check() != nil {
 				t.Fatalf("accepted a bad %s", name)
 			}
 		}

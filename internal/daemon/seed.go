@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"time"
 
+	"skill/internal/acquire/devices"
 	"skill/internal/acquire/sim"
 	"skill/internal/eeg"
 	"skill/internal/home"
@@ -46,7 +47,7 @@ func Seed(ctx context.Context, dir home.Home, now time.Time, log *slog.Logger) (
 	if len(folder.archive.Recordings()) > 0 {
 		return fmt.Errorf("%s already holds recordings: seed an empty folder, named with --home", dir.Dir)
 	}
-	night := sim.Options{Seed: liveSimSeed, Night: true}
+	night := sim.Options{Seed: devices.SimSeed, Night: true}
 	nightLength := time.Duration(len(sim.NightHypnogram(night.Seed))) * sleep.EpochDuration
 	bedtime := lastBedtime(now, nightLength)
 	if err := folder.simulate(ctx, night, bedtime, nightLength); err != nil {
@@ -57,7 +58,7 @@ func Seed(ctx context.Context, dir home.Home, now time.Time, log *slog.Logger) (
 		if session.sinceBedtime > 0 {
 			start = start.Add(nightLength).Truncate(time.Minute)
 		}
-		if err := folder.simulate(ctx, sim.Options{Seed: liveSimSeed + 1 + uint64(i), State: session.state}, start, seededSessionLength); err != nil {
+		if err := folder.simulate(ctx, sim.Options{Seed: devices.SimSeed + 1 + uint64(i), State: session.state}, start, seededSessionLength); err != nil {
 			return err
 		}
 		_, err = labeling.Book{Archive: folder.archive}.Add(ctx, protocol.LabelParams{

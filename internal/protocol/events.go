@@ -13,10 +13,13 @@ const (
 	EventScores       = "scores"
 	EventDeviceStatus = "muse-status"
 	EventLabelCreated = "label_created"
+
+	EventConnected    = "device-connected"
+	EventDisconnected = "device-disconnected"
 )
 
 // Events lists every event's name.
-var Events = []string{EventBands, EventScores, EventDeviceStatus, EventLabelCreated}
+var Events = []string{EventBands, EventScores, EventDeviceStatus, EventConnected, EventDisconnected, EventLabelCreated}
 
 // Event is something that the daemon tells its listeners unasked.
 type Event struct {
@@ -85,8 +88,22 @@ func DeviceStatusEvent(d Device, sensors Sensors) Event {
 	return Event{Name: EventDeviceStatus, Fields: []any{sensors, map[string]any{
 		"state": d.State, "simulated": d.Simulated, "device_name": d.Name, "device_id": d.ID, "device_kind": d.Kind,
 		"serial_number": d.SerialNumber, "mac_address": d.MACAddress, "firmware_version": d.Firmware,
-		"hardware_version": nil, "headset_preset": nil, "temperature_raw": nil,
+		"hardware_version": d.Hardware, "headset_preset": d.Preset, "temperature_raw": nil, "error": d.Error,
 		"battery": d.Battery, "sample_count": d.EEGSamples, "ppg_sample_count": d.PPGSamples,
 		"retry_attempt": d.RetryAttempt, "retry_countdown_secs": d.RetryCountdown,
 	}}}
+}
+
+// ConnectedEvent reports that a recording has begun.
+func ConnectedEvent(d Device, at time.Time) Event {
+	return Event{Name: EventConnected, Fields: []any{identify(d, at)}}
+}
+
+// DisconnectedEvent reports that the device's recording has ended, and why.
+func DisconnectedEvent(d Device, at time.Time, reason string) Event {
+	return Event{Name: EventDisconnected, Fields: []any{identify(d, at), map[string]string{"reason": reason}}}
+}
+
+func identify(d Device, at time.Time) map[string]any {
+	return map[string]any{"device_name": d.Name, "device_id": d.ID, "simulated": d.Simulated, "timestamp": Timestamp(at)}
 }

@@ -39,6 +39,7 @@ type Live struct {
 // The states of a device.
 const (
 	Connected    = "connected"
+	Connecting   = "connecting" // also between tries
 	Disconnected = "disconnected"
 )
 
@@ -65,6 +66,26 @@ type Device struct {
 	RetryAttempt   int      `json:"retry_attempt"`
 	RetryCountdown int      `json:"retry_countdown_secs"`
 	Error          *string  `json:"error"`
+
+	// Source is the SPEC of the connected device, and WaitingFor those that are being tried.
+	Source     *string  `json:"source"`
+	WaitingFor []string `json:"waiting_for"`
+	Preferred  *string  `json:"preferred"`
+	Hardware   *string  `json:"hardware_version"`
+	Preset     *string  `json:"headset_preset"`
+	// FittedRate is the EEG's sample rate by this computer's clock.
+	FittedRate *float64 `json:"eeg_sample_rate_fitted"`
+	// Streams has the counts of this connection, by the stream's name.
+	Streams map[string]StreamCounts `json:"streams"`
+}
+
+// StreamCounts is how one stream has fared. Samples are counted on one channel.
+type StreamCounts struct {
+	Samples   int64 `json:"samples"`
+	Lost      int64 `json:"samples_lost"`
+	Reordered int64 `json:"packets_reordered"`
+	Repeated  int64 `json:"packets_repeated"`
+	Discarded int64 `json:"packets_discarded"`
 }
 
 // LiveSession is the recording in progress.
