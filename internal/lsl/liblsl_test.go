@@ -169,7 +169,7 @@ func TestLiblslFindsUsAgainAfterARestart(t *testing.T) {
 	pushTo(t, reader, outlets[0], info.Format)
 }
 
-func TestWeHideNoOtherOutletOnAMachineWithoutANetwork(t *testing.T) {
+func TestOurOutletAndLiblslsOnAMachineWithoutANetwork(t *testing.T) {
 	if !withLiblsl(t) {
 		return
 	}

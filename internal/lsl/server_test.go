@@ -1,6 +1,7 @@
 package lsl
 
 import (
+	"fmt"
 	"net"
 	"runtime"
 	"testing"
@@ -111,5 +112,24 @@ func TestGarbageDatagramsDoNotStopAServer(t *testing.T) {
 	eventually(t, "the stream is found", func() bool {
 		found, err := Resolve(t.Context(), false, 100*time.Millisecond)
 		return err == nil && len(found) == 1 && found[0].Name == cap3.Name && found[0].Data == outlet.info.Data
+	})
+}
+
+func TestOneQueryToTheSharedPortReachesEveryOutlet(t *testing.T) {
+	if !netns.Enter(t) {
+		return
+	}
+	publish(t, cap3)
+	publish(t, cap3)
+	conn, err := listenUDP(bindAddress(false, 0))
+	testkit.Check(t, err)
+	defer conn.Close()
+	query := fmt.Appendf(nil, "LSL:shortinfo\r\n\r\n%d id\r\n", conn.LocalAddr().(*net.UDPAddr).Port)
+	found, buffer := map[string]Info{}, make([]byte, maxDatagram)
+	eventually(t, "both answer", func() bool {
+		send(conn, query, loopback, discoveryPort)
+		testkit.Check(t, conn.SetReadDeadline(time.Now().Add(50*time.Millisecond)))
+		collect(conn, buffer, "id", found)
+		return len(found) == 2
 	})
 }
