@@ -13,6 +13,7 @@ import (
 // import those on its own line or above, and so never one that it feeds.
 var flow = [][]string{
 	{"dsp", "hnsw", "atomicfile", "home", "peer", "lsl"},
+	{"discovery", "service", "logfile"},
 	{"metrics/catalog"},
 	{"eeg"},
 	{"protocol"},
@@ -25,7 +26,7 @@ var flow = [][]string{
 	{"nights"},
 	{"analysis"},
 	{"api"},
-	{"daemon", "client"},
+	{"daemon", "client", "doctor"},
 	{"cli"},
 }
 
@@ -68,7 +69,7 @@ func TestDataMovesOneWay(t *testing.T) {
 }
 
 func TestTheCLILinksNoDSPSQLiteOrDeviceCode(t *testing.T) {
-	allowed := []string{"cli", "client", "protocol", "home", "peer", "atomicfile", "eeg", "metrics/catalog"}
+	allowed := []string{"cli", "client", "doctor", "discovery", "service", "protocol", "home", "peer", "atomicfile", "eeg", "metrics/catalog"}
 	for _, path := range goList(t, "-deps", "./cmd/skill") {
 		own, isOwn := strings.CutPrefix(path, "skill/internal/")
 		heavy := slices.ContainsFunc([]string{"modernc.org", "gonum.org", "gorgonia.org", "github.com/viterin"}, func(top string) bool { return within(path, top) })

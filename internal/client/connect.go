@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"net"
 	"net/http"
 	"net/netip"
@@ -12,32 +13,40 @@ import (
 	"strconv"
 	"time"
 
+	"skill/internal/discovery"
 	"skill/internal/home"
 	"skill/internal/peer"
 	"skill/internal/protocol"
+	"skill/internal/service"
 )
 
-const greetingTimeout = 10 * time.Second
+const (
+	greetingTimeout = 10 * time.Second
+	// browseTime is ample on loopback, and is what a user waits to learn that there is no daemon.
+	browseTime = 300 * time.Millisecond
+)
+
+var errNotOurs = errors.New("nothing of this user's is known to listen there")
 
 // Client talks to one daemon. It is safe for concurrent use.
 type Client struct {
-	// Guessed says that the daemon was found on the default port, and so may serve another folder.
+	// Guessed says that the daemon was found by mDNS or on the default port, and so may serve another folder.
 	Guessed bool
 
 	host  string
-	dial  func(ctx context.Context, network, address string) (net.Conn, error)
+	dial  dialFunc
 	http  *http.Client
 	token string
 }
 
 // Connect finds the daemon: on the port if that is not 0, else at the folder's
-// socket, else, unless the user chose the folder, on the default port.
+// socket, else, unless the user chose the folder, by mDNS and then on the default port.
 func Connect(ctx context.Context, dir home.Home, port int) (*Client, error) {
 	if port != 0 {
-		client := onPort(port)
+		client := onPort(port, new(net.Dialer).DialContext)
 		err := client.greet(ctx, dir)
 		if isUnreachable(err) {
-			err = protocol.Errorf(protocol.NoDaemon, "no skilld answers on port %d (%v). Start it with: skilld run --port %d", port, rootCause(err), port)
+			err = protocol.Errorf(protocol.NoDaemon, "no skilld answers on port %d (%v). Start it with: %s --port %d", port, rootCause(err), service.Command(dir, "run"), port)
 		}
 		return client, err
 	}
@@ -46,31 +55,63 @@ func Connect(ctx context.Context, dir home.Home, port int) (*Client, error) {
 	if !isUnreachable(socketErr) {
 		return client, socketErr
 	}
+	var passedOver string
 	if !dir.Chosen {
-		if client, err := guessPort(ctx, dir, protocol.DefaultPort); !isUnreachable(err) {
-			return client, err
+		for port, announced := range guesses(ctx) {
+			client, err := guessPort(ctx, dir, port)
+			if !isUnreachable(err) {
+				return client, err
+			}
+			if announced && errors.Is(err, errNotOurs) {
+				passedOver = fmt.Sprintf("\nA daemon is announced on port %d, but the system does not confirm that it is yours. If it is, add: --port %[1]d", port)
+			}
 		}
 	}
-	return nil, explainAbsence(dir, socketErr)
+	return nil, protocol.Errorf(protocol.NoDaemon, "%s%s", explainAbsence(ctx, dir, socketErr), passedOver)
+}
+
+// guesses gives the ports to try, and whether each was announced.
+func guesses(ctx context.Context) iter.Seq2[uint16, bool] {
+	return func(yield func(uint16, bool) bool) {
+		browsing, cancel := context.WithTimeout(ctx, browseTime)
+		defer cancel()
+		for port := range discovery.Browse(browsing) {
+			if !yield(port, true) {
+				return
+			}
+		}
+		yield(protocol.DefaultPort, false)
+	}
 }
 
 // guessPort tries a port that the user did not name. Any local user could be
-// listening there, so it gets no token and no EEG unless it is known to be ours.
+// listening there, so it gets no token and no command unless it is known to be ours.
 func guessPort(ctx context.Context, dir home.Home, port uint16) (*Client, error) {
-	address := netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), port)
-	if !peer.OwnedByThisUser(address, netip.AddrPortFrom(netip.IPv4Unspecified(), 0)) {
-		return nil, errors.New("nothing of this user's is known to listen there")
-	}
-	client := onPort(int(port))
+	listener := netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), port)
+	isOurs := func() bool { return peer.OwnedByThisUser(listener, netip.AddrPortFrom(netip.IPv4Unspecified(), 0)) }
+	// The port may change hands at any time, so each connection is checked, before and after.
+	client := onPort(int(port), func(ctx context.Context, network, address string) (net.Conn, error) {
+		if !isOurs() {
+			return nil, errNotOurs
+		}
+		conn, err := new(net.Dialer).DialContext(ctx, network, address)
+		if err == nil && !isOurs() {
+			_ = conn.Close() // nothing was sent
+			return nil, errNotOurs
+		}
+		return conn, err
+	})
 	client.Guessed = true
 	return client, client.greet(ctx, dir)
 }
 
-func onPort(port int) *Client {
-	return newClient(net.JoinHostPort("127.0.0.1", strconv.Itoa(port)), new(net.Dialer).DialContext)
+type dialFunc func(ctx context.Context, network, address string) (net.Conn, error)
+
+func onPort(port int, dial dialFunc) *Client {
+	return newClient(net.JoinHostPort("127.0.0.1", strconv.Itoa(port)), dial)
 }
 
-func newClient(host string, dial func(context.Context, string, string) (net.Conn, error)) *Client {
+func newClient(host string, dial dialFunc) *Client {
 	return &Client{host: host, dial: dial, http: &http.Client{
 		Transport: &http.Transport{DialContext: dial}, // no proxy: EEG stays on this machine
 		// A redirect could lead anywhere, and skilld sends none.
@@ -102,20 +143,17 @@ func isUnreachable(err error) bool {
 	return err != nil && !answered
 }
 
-func explainAbsence(dir home.Home, socketErr error) error {
-	start := "skilld run"
-	if dir.Chosen {
-		start += fmt.Sprintf(" --home %q", dir.Dir)
-	}
+func explainAbsence(ctx context.Context, dir home.Home, socketErr error) string {
 	switch {
 	case errors.Is(socketErr, os.ErrNotExist):
-		return protocol.Errorf(protocol.NoDaemon, "skilld is not running on %s. Start it with: %s", dir.Dir, start)
+		return fmt.Sprintf("skilld is not running on %s. %s", dir.Dir, service.HowToStart(ctx, dir))
 	case errors.Is(socketErr, os.ErrPermission):
-		return protocol.Errorf(protocol.NoDaemon, "no permission to open %s: it belongs to another user", dir.SocketPath())
+		return fmt.Sprintf("no permission to open %s: it belongs to another user. Run this as that user, or name a folder of your own with --home", dir.SocketPath())
 	case errors.Is(socketErr, context.DeadlineExceeded):
-		return protocol.Errorf(protocol.NoDaemon, "skilld did not answer at %s within %s: it may be suspended", dir.SocketPath(), greetingTimeout)
+		return fmt.Sprintf("skilld did not answer at %s within %s: it may be suspended. Resume it in its terminal with fg, or if it is the service: %s",
+			dir.SocketPath(), greetingTimeout, service.Command(dir, "restart"))
 	}
-	return protocol.Errorf(protocol.NoDaemon, "skilld is not running on %s (its socket is left over: %v). Start it with: %s", dir.Dir, rootCause(socketErr), start)
+	return fmt.Sprintf("skilld is not running on %s (its socket is left over: %v). %s", dir.Dir, rootCause(socketErr), service.HowToStart(ctx, dir))
 }
 
 func rootCause(err error) error {
