@@ -27,7 +27,7 @@ const (
 	readable        ble.UUID = "11110003-2222-3333-4444-555555555555"
 )
 
-var echoes = ble.Family{Kind: "echo", Prefixes: []string{"Echo"}, Advice: "shout"}
+var echoes = ble.Family{Kind: "echo", Prefixes: []string{"Echo"}, Control: readable, Advice: "shout"}
 
 // newEcho makes a device that sends back what is written to it.
 func newEcho(name, address string) *bletest.Peripheral {

@@ -22,6 +22,8 @@ type Family struct {
 	// Kind begins the device's spec.
 	Kind     string
 	Prefixes []string
+	// Control is a characteristic that each has, and that a stranger with a like name lacks.
+	Control UUID
 	// Advice tells the user how to make one appear.
 	Advice string
 }
@@ -87,6 +89,8 @@ type Dialer struct {
 	Name string
 
 	chosen Advertisement
+	// stranger is the address that the last attempt mistook. The next passes it over, so that it cannot hide the device.
+	stranger string
 }
 
 func (d *Dialer) wants(device Advertisement) bool {
@@ -101,10 +105,11 @@ func (d *Dialer) Dial(ctx context.Context) (Conn, Advertisement, error) {
 	search, cancel := context.WithTimeout(ctx, searchTime)
 	defer cancel()
 	var found Advertisement
-	advice := d.Family.Advice
+	advice, stranger := d.Family.Advice, d.stranger
+	d.stranger = ""
 	err := d.Adapter.Scan(search, func(device Advertisement) bool {
 		switch {
-		case !d.wants(device):
+		case !d.wants(device) || device.Address == stranger:
 		case device.Busy:
 			advice = fmt.Sprintf("another program on this computer is using %s; close that program", Printable(device.Name))
 		default:
@@ -126,6 +131,13 @@ func (d *Dialer) Dial(ctx context.Context) (Conn, Advertisement, error) {
 	conn, err := d.Adapter.Connect(ctx, found)
 	if err != nil {
 		return nil, found, fmt.Errorf("connecting to %s: %w", found.Name, err)
+	}
+	if !conn.Has(d.Family.Control) {
+		conn.Close()
+		if d.Name == "" && d.chosen.Address == "" {
+			d.stranger = found.Address
+		}
+		return nil, found, fmt.Errorf("%s lacks the controls of a %s; `skill devices` lists what is in reach", found.Name, d.Family.Prefixes[0])
 	}
 	d.chosen = found
 	return conn, found, nil

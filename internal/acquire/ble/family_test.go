@@ -53,6 +53,21 @@ func TestADeviceThatDropsOutIsNotReplacedByAnother(t *testing.T) {
 	})
 }
 
+func TestAStrangerWithALikeNameDoesNotHideTheDevice(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		speaker := newEcho("Echo Dot", "00:00:00:00:00:01")
+		speaker.Characteristics = nil
+		dialer := ble.Dialer{Adapter: bletest.Memory(speaker, newEcho("Echo-2", "00:00:00:00:00:02")), Family: echoes}
+		_, _, err := dialer.Dial(t.Context())
+		testkit.WantError(t, err, "Echo Dot lacks the controls")
+		conn, _, err := dialer.Dial(t.Context())
+		testkit.Check(t, err)
+		if conn.Close(); speaker.Connected() {
+			t.Error("the stranger is still connected")
+		}
+	})
+}
+
 func TestDiscoverGivesSpecsThatAreSafeAndUnambiguous(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var devices []*bletest.Peripheral

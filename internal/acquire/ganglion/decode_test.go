@@ -15,34 +15,42 @@ var epoch = time.Unix(1e9, 0)
 func TestPacketsOfTheFirmwaresOwnRoutinesDecode(t *testing.T) {
 	for _, name := range []string{"fw2_18bit", "fw2_19bit", "fw3_18bit", "fw3_19bit"} {
 		t.Run(name, func(t *testing.T) {
-			d, wide := newDecoder(name[2] == '2'), name[5] == '9'
-			var got, want bletest.Ledger
-			var next int64
-			for index, row := range bletest.Capture(t, "ganglion", name) {
+			d, rows := newDecoder(name[2] == '2'), bletest.Capture(t, "ganglion", name)
+			var got bletest.Ledger
+			for _, row := range rows {
 				for _, delivery := range d.decode(bletest.Hex(t, row[0]), epoch) {
 					block := delivery.Packet.(eeg.Block)
 					for channel, samples := range block.Samples {
 						got.Add(block.Stream, channel, block.First, samples)
 					}
 				}
-				if !d.differences && index > 0 && index%100 == 0 {
-					next++ // three cycles of 201 samples went in
-				}
-				for counts := range slices.Chunk(bletest.Numbers(t, row[2]), channels) {
-					for channel, count := range counts {
-						want.Add(eeg.EEG, channel, next, []float32{float32(count * 0.00186994986)})
-					}
-					next++
-				}
 			}
-			for sample := int64(0); sample < 30 && !wide; sample++ {
-				for axis, count := range []float32{5, -9, 62} {
-					want.Add(eeg.Accel, axis, sample, []float32{count * 0.016})
-				}
-			}
-			got.WantSame(t, &want)
+			got.WantSame(t, expected(t, rows, d.differences, name[5] == '8'))
 		})
 	}
+}
+
+// expected reads a capture, into which three cycles of 201 samples and one acceleration went.
+func expected(t *testing.T, rows [][]string, wholeCycles, accel bool) *bletest.Ledger {
+	want := &bletest.Ledger{}
+	var next int64
+	for index, row := range rows {
+		if !wholeCycles && index > 0 && index%100 == 0 {
+			next++
+		}
+		for counts := range slices.Chunk(bletest.Numbers(t, row[2]), channels) {
+			for channel, count := range counts {
+				want.Add(eeg.EEG, channel, next, []float32{float32(count * 0.00186994986)})
+			}
+			next++
+		}
+	}
+	for axis, count := range []float32{5, -9, 62} {
+		if accel {
+			want.Add(eeg.Accel, axis, 0, slices.Repeat([]float32{count * 0.016}, 30))
+		}
+	}
+	return want
 }
 
 func TestPublishedDifferencesDecode(t *testing.T) {

@@ -3,7 +3,6 @@ package ganglion
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -17,6 +16,7 @@ import (
 var Family = ble.Family{
 	Kind:     "ganglion",
 	Prefixes: []string{"Ganglion", "Simblee"},
+	Control:  writeUUID,
 	Advice:   "switch the board on, bring it near, and close any program that is connected to it",
 }
 
@@ -63,7 +63,7 @@ func (d *driver) Connect(ctx context.Context) (acquire.Link, error) {
 }
 
 func start(ctx context.Context, conn ble.Conn, found ble.Advertisement) (*link, error) {
-	if err := listen(ctx, conn); err != nil {
+	if err := conn.Subscribe(ctx, notifyUUID); err != nil {
 		return nil, err
 	}
 	const update = "install firmware 3, as OpenBCI's guide to updating a Ganglion describes"
@@ -84,13 +84,6 @@ func start(ctx context.Context, conn ble.Conn, found ble.Advertisement) (*link, 
 		l.decoder.skipped = l.decoder.counter.Modulus // its first cycle is misnumbered, and reported to be malformed
 	}
 	return l, send(ctx, conn, stopStream, accelOn, startStream)
-}
-
-func listen(ctx context.Context, conn ble.Conn) error {
-	if !conn.Has(notifyUUID) || !conn.Has(writeUUID) {
-		return errors.New("it lacks a Ganglion's controls; `skill devices` lists the boards in reach")
-	}
-	return conn.Subscribe(ctx, notifyUUID)
 }
 
 // send writes each command apart, because the board reads only the first byte of a write.

@@ -22,7 +22,7 @@ func (d *driver) MeasureImpedance(ctx context.Context) ([]float64, error) {
 		return nil, err
 	}
 	defer part(conn, stopImpedance) //nolint:errcheck // the board also stops when it is disconnected
-	if err = listen(ctx, conn); err == nil {
+	if err = conn.Subscribe(ctx, notifyUUID); err == nil {
 		err = send(ctx, conn, stopStream, startImpedance)
 	}
 	test, cancel := context.WithTimeout(ctx, impedanceTime)

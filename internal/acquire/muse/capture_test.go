@@ -27,7 +27,7 @@ func wantClose(t *testing.T, what string, got []float32, want []float64, toleran
 }
 
 func TestARealClassicRecordingDecodes(t *testing.T) {
-	d := newClassic(offersAll, true)
+	d := newClassic(offersAll)
 	var out outbox
 	var want, got [eeg.SlotCount][]float64
 	for _, row := range bletest.Capture(t, "muse", "eeg_repacked") {
@@ -59,7 +59,7 @@ func TestARealClassicRecordingDecodes(t *testing.T) {
 
 func decodeOne(uuid ble.UUID, value []byte) eeg.Packet {
 	var out outbox
-	d := newClassic(offersAll, true)
+	d := newClassic(offersAll)
 	d.decode(ble.Notification{Characteristic: uuid, Value: value, At: epoch}, &out)
 	d.flush(&out)
 	return out[0].Packet

@@ -32,8 +32,17 @@ var (
 // startClassic starts a Muse 2016, 2 or S, and names its PPG channels.
 func startClassic(ctx context.Context, c *control) (decoder, []string, error) {
 	c.keepAlive = "k"
+	d := newClassic(c.conn.Has)
+	if d.groups[eeg.EEG].expected == 0 {
+		return nil, nil, errors.New("it offers no EEG; switch it off and on")
+	}
+	for uuid := range d.routes {
+		if err := c.conn.Subscribe(ctx, uuid); err != nil {
+			return nil, nil, err
+		}
+	}
 	presets := []string{presetEEG}
-	if c.conn.Has(ppgUUIDs[1]) {
+	if d.groups[eeg.PPG].expected != 0 {
 		presets = []string{presetPPG, presetEEG}
 	}
 	if err := c.askEach(ctx, "h", "v1"); err != nil {
@@ -45,18 +54,12 @@ func startClassic(ctx context.Context, c *control) (decoder, []string, error) {
 	if err := c.askEach(ctx, "s"); err != nil {
 		return nil, nil, err
 	}
-	d := newClassic(c.conn.Has, c.preset == presetPPG)
-	if d.groups[eeg.EEG].expected == 0 {
-		return nil, nil, errors.New("it offers no EEG; switch it off and on")
-	}
-	for uuid := range d.routes {
-		if err := c.conn.Subscribe(ctx, uuid); err != nil {
-			return nil, nil, err
+	ppgChannels := []string{eeg.PPGAmbient, eeg.PPGInfrared, eeg.PPGRed}
+	if c.preset != presetPPG {
+		ppgChannels = nil
+		for _, uuid := range ppgUUIDs {
+			delete(d.routes, uuid)
 		}
-	}
-	var ppgChannels []string
-	if c.preset == presetPPG {
-		ppgChannels = []string{eeg.PPGAmbient, eeg.PPGInfrared, eeg.PPGRed}
 	}
 	return d, ppgChannels, c.send(ctx, "d")
 }
@@ -67,7 +70,7 @@ type classic struct {
 	groups [eeg.PPG + 1]*grouper
 }
 
-func newClassic(has func(ble.UUID) bool, withPPG bool) *classic {
+func newClassic(has func(ble.UUID) bool) *classic {
 	d := &classic{routes: map[ble.UUID]func(ble.Notification, *outbox){}}
 	route := func(uuid ble.UUID, handle func(ble.Notification, *outbox)) {
 		if has(uuid) {
@@ -79,10 +82,8 @@ func newClassic(has func(ble.UUID) bool, withPPG bool) *classic {
 	for _, uuid := range eegUUIDs {
 		route(uuid, d.groups[eeg.EEG].add)
 	}
-	if withPPG {
-		for _, uuid := range ppgUUIDs {
-			route(uuid, d.groups[eeg.PPG].add)
-		}
+	for _, uuid := range ppgUUIDs {
+		route(uuid, d.groups[eeg.PPG].add)
 	}
 	route(accelUUID, motionRoute(eeg.Accel, accelScale))
 	route(gyroUUID, motionRoute(eeg.Gyro, gyroScale))

@@ -125,7 +125,7 @@ func checkDeliveries(t *testing.T, out outbox, ppgChannels int) {
 func FuzzClassic(f *testing.F) {
 	f.Add(bytes.Repeat([]byte{3, 0, 1}, 70))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		d, at := newClassic(offersAll, true), epoch
+		d, at := newClassic(offersAll), epoch
 		var out outbox
 		for piece := range slices.Chunk(data, 1+classicPacketSize) {
 			at = at.Add(time.Duration(piece[0]>>5) * time.Second)

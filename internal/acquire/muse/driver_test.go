@@ -170,7 +170,7 @@ func TestAFailedStartSaysWhyAndDisconnects(t *testing.T) {
 		narrow, foreign, mute := musetest.New(musetest.Options{Model: musetest.Athena}), musetest.New(musetest.Options{}), musetest.New(musetest.Options{})
 		narrow.MTU, foreign.Characteristics, mute.Characteristics = 23, nil, mute.Characteristics[:1]
 		for phrase, headset := range map[string]*musetest.Headset{
-			"Bluetooth 4.2": narrow, "lacks a Muse's controls": foreign, "offers no EEG": mute,
+			"Bluetooth 4.2": narrow, "lacks the controls of a Muse": foreign, "offers no EEG": mute,
 			"refuses preset p50 and p21": musetest.New(musetest.Options{Refused: []string{"p50", "p21"}}),
 		} {
 			_, err := muse.New(bletest.Memory(headset.Peripheral), "").Connect(t.Context())

@@ -3,7 +3,6 @@ package muse
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -16,6 +15,7 @@ import (
 var Family = ble.Family{
 	Kind:     "muse",
 	Prefixes: []string{"Muse"},
+	Control:  controlUUID,
 	Advice:   "switch the headset on, bring it near, and close any app that is connected to it",
 }
 
@@ -51,9 +51,6 @@ func (d *driver) Connect(ctx context.Context) (acquire.Link, error) {
 }
 
 func start(ctx context.Context, conn ble.Conn, found ble.Advertisement) (*link, error) {
-	if !conn.Has(controlUUID) {
-		return nil, errors.New("it lacks a Muse's controls; `skill devices` lists the headsets in reach")
-	}
 	c := &control{conn: conn}
 	if err := conn.Subscribe(ctx, controlUUID); err != nil {
 		return nil, err

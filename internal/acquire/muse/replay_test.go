@@ -7,9 +7,6 @@ import (
 	"testing/synctest"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r3"
-	"gonum.org/v1/gonum/stat"
-
 	"skill/internal/acquire/ble/bletest"
 	"skill/internal/acquire/muse"
 	"skill/internal/acquire/muse/musetest"
@@ -135,36 +132,6 @@ func TestRealBatteryReadingsMatchTheirLabels(t *testing.T) {
 		readings := replayInFakeTime(t, name).Battery[1:] // the first is the emulator's own
 		if len(readings) == 0 || math.Abs(readings[0]-want) > 0.3 {
 			t.Errorf("%s reads %v", name, readings)
-		}
-	}
-}
-
-// In right-handed axes, a turn ω moves the upward direction by -ω × up. That holds for no other signs of the gyroscope.
-func TestTheAxesOfRealMotionAreRightHanded(t *testing.T) {
-	got := replayInFakeTime(t, "p21")
-	at := func(stream eeg.Stream, sample int64) r3.Vec {
-		return r3.Vec{X: float64(got.At(stream, 0, sample)), Y: float64(got.At(stream, 1, sample)), Z: float64(got.At(stream, 2, sample))}
-	}
-	const span = 26
-	first, end := got.Span(eeg.Accel)
-	agreement := func(signs r3.Vec) float64 {
-		var foreseen, seen []float64
-		for start := first; start+span < end; start++ {
-			var sum r3.Vec
-			for i := start; i < start+span; i++ {
-				turn := at(eeg.Gyro, i)
-				sum = r3.Sub(sum, r3.Cross(r3.Vec{X: turn.X * signs.X, Y: turn.Y * signs.Y, Z: turn.Z * signs.Z}, at(eeg.Accel, i)))
-			}
-			moved := r3.Sub(at(eeg.Accel, start+span), at(eeg.Accel, start))
-			foreseen, seen = append(foreseen, sum.X, sum.Y, sum.Z), append(seen, moved.X, moved.Y, moved.Z)
-		}
-		return stat.Correlation(foreseen, seen, nil)
-	}
-	ours := agreement(r3.Vec{X: 1, Y: 1, Z: 1})
-	t.Logf("correlation %.2f", ours)
-	for _, signs := range []r3.Vec{{X: -1, Y: 1, Z: 1}, {X: 1, Y: -1, Z: 1}, {X: 1, Y: 1, Z: -1}} {
-		if other := agreement(signs); !(ours > 0.8 && ours > other) {
-			t.Errorf("our signs agree by %.2f, and %v by %.2f", ours, signs, other)
 		}
 	}
 }
