@@ -173,7 +173,7 @@ func TestADaemonThatCannotStartSaysWhy(t *testing.T) {
 		{2, "unknown source", []string{"run", "--home", free, "--source", "radio"}},
 	} {
 		var log bytes.Buffer
-		if code := daemon.Main(c.args, &log, &log); code != c.code {
+		if code := daemon.Main(append(c.args, "--no-mdns"), &log, &log); code != c.code {
 			t.Errorf("%v exited with %d", c.args, code)
 		}
 		testkit.WantText(t, log.String(), c.phrase)

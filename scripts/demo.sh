@@ -48,6 +48,6 @@ cat <<'END'
 
 To go on exploring:
   export SKILL_HOME=$(mktemp -d)
-  bin/skilld seed && (bin/skilld run --source sim --port 0 &)
+  bin/skilld seed && (bin/skilld run --source sim --port 0 --no-mdns &)
   bin/skill --help
 END

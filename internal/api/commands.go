@@ -28,6 +28,8 @@ type Service struct {
 	Ingester func() *ingest.Ingester
 	// Labelled is told each new label.
 	Labelled func(protocol.Label)
+	// Checks looks at Bluetooth and the serial ports.
+	Checks func(context.Context) []protocol.Check
 	// Describe gives the state of the daemon and of its device.
 	Describe func() (protocol.Daemon, protocol.Live)
 }
@@ -61,6 +63,8 @@ var commands = []command{
 		[]string{"GET /config"}, handle(config)},
 	{protocol.CommandSetConfig, "Change a preference, in the file and if possible at once.",
 		[]string{"POST /config"}, handle(setConfig)},
+	{protocol.CommandDoctor, "Whether the daemon can use Bluetooth and the serial ports, with each fix.",
+		[]string{"GET /doctor"}, handle(doctor)},
 	{protocol.CommandSessions, "Every session, newest first.",
 		[]string{"GET /sessions"}, handle(sessions)},
 	{protocol.CommandSessionMetrics, "Mean metrics of a range and of its halves, with trends.",

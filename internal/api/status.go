@@ -6,6 +6,10 @@ import (
 	"skill/internal/protocol"
 )
 
+func doctor(c call, _ noParams) (protocol.DoctorReply, error) {
+	return protocol.DoctorReply{Checks: c.Checks(c.ctx)}, nil
+}
+
 // status answers even when part of the archive cannot be read, since it is where the user learns of that.
 func status(c call, _ noParams) (protocol.Status, error) {
 	var reply protocol.Status

@@ -77,7 +77,8 @@ func (a *app) rootCommand() *cobra.Command {
 ` + timeHelp + `
 
 Exit codes: 0 done, 1 failed, 2 wrong usage, 3 no daemon, 4 no data in the range.`,
-		Example: `  skill status
+		Example: `  skill connect
+  skill status
   skill sleep
   skill import night.edf
   skill label "deep work" --start "25m ago"
@@ -105,7 +106,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 no daemon, 4 no data in the range
 	flags.StringVar(&a.homeFlag, "home", "", "data folder of the daemon (default $"+home.Variable+", else ~/.skilld)")
 	flags.IntVar(&a.port, "port", 0, "reach the daemon on this loopback port, not by its socket")
 	root.AddCommand(
-		a.devicesCommand(), a.connectCommand(), a.disconnectCommand(), a.forgetCommand(), a.configCommand(),
+		a.devicesCommand(), a.connectCommand(), a.disconnectCommand(), a.forgetCommand(), a.fitCommand(), a.configCommand(), a.doctorCommand(),
 		a.statusCommand(), a.sessionsCommand(), a.sessionCommand(), a.labelCommand(), a.searchCommand(), a.compareCommand(),
 		a.sleepCommand(), a.sleepScheduleCommand(), a.importCommand(), a.exportCommand(), a.listenCommand(), a.metricsCommand(), a.rawCommand(),
 	)
@@ -124,7 +125,7 @@ func (a *app) withDaemon(run func(args []string) error) func(*cobra.Command, []s
 		}
 		if a.daemon.Guessed {
 			if status, err := a.daemon.Status(a.ctx); err == nil && status.Value.Daemon.Home != dir.Dir {
-				fmt.Fprintln(a.Err, printable("note: using the daemon on the default port, whose data folder is "+status.Value.Daemon.Home))
+				fmt.Fprintln(a.Err, printable(fmt.Sprintf("note: using the daemon on port %d, whose data folder is %s", status.Value.Daemon.Port, status.Value.Daemon.Home)))
 			}
 		}
 		return run(args)

@@ -4,12 +4,10 @@ package client
 import (
 	"context"
 	"errors"
-	"fmt"
 	"iter"
 	"net"
 	"net/http"
 	"net/netip"
-	"os"
 	"strconv"
 	"time"
 
@@ -17,7 +15,6 @@ import (
 	"skill/internal/home"
 	"skill/internal/peer"
 	"skill/internal/protocol"
-	"skill/internal/service"
 )
 
 const (
@@ -46,7 +43,7 @@ func Connect(ctx context.Context, dir home.Home, port int) (*Client, error) {
 		client := onPort(port, new(net.Dialer).DialContext)
 		err := client.greet(ctx, dir)
 		if isUnreachable(err) {
-			err = protocol.Errorf(protocol.NoDaemon, "no skilld answers on port %d (%v). Start it with: %s --port %d", port, rootCause(err), service.Command(dir, "run"), port)
+			err = explainPort(dir, port, err)
 		}
 		return client, err
 	}
@@ -55,7 +52,7 @@ func Connect(ctx context.Context, dir home.Home, port int) (*Client, error) {
 	if !isUnreachable(socketErr) {
 		return client, socketErr
 	}
-	var passedOver string
+	var passedOver uint16
 	if !dir.Chosen {
 		for port, announced := range guesses(ctx) {
 			client, err := guessPort(ctx, dir, port)
@@ -63,11 +60,11 @@ func Connect(ctx context.Context, dir home.Home, port int) (*Client, error) {
 				return client, err
 			}
 			if announced && errors.Is(err, errNotOurs) {
-				passedOver = fmt.Sprintf("\nA daemon is announced on port %d, but the system does not confirm that it is yours. If it is, add: --port %[1]d", port)
+				passedOver = port
 			}
 		}
 	}
-	return nil, protocol.Errorf(protocol.NoDaemon, "%s%s", explainAbsence(ctx, dir, socketErr), passedOver)
+	return nil, explainAbsence(ctx, dir, socketErr, passedOver)
 }
 
 // guesses gives the ports to try, and whether each was announced.
@@ -141,24 +138,4 @@ func (c *Client) greet(ctx context.Context, dir home.Home) error {
 func isUnreachable(err error) bool {
 	_, answered := errors.AsType[*protocol.Error](err)
 	return err != nil && !answered
-}
-
-func explainAbsence(ctx context.Context, dir home.Home, socketErr error) string {
-	switch {
-	case errors.Is(socketErr, os.ErrNotExist):
-		return fmt.Sprintf("skilld is not running on %s. %s", dir.Dir, service.HowToStart(ctx, dir))
-	case errors.Is(socketErr, os.ErrPermission):
-		return fmt.Sprintf("no permission to open %s: it belongs to another user. Run this as that user, or name a folder of your own with --home", dir.SocketPath())
-	case errors.Is(socketErr, context.DeadlineExceeded):
-		return fmt.Sprintf("skilld did not answer at %s within %s: it may be suspended. Resume it in its terminal with fg, or if it is the service: %s",
-			dir.SocketPath(), greetingTimeout, service.Command(dir, "restart"))
-	}
-	return fmt.Sprintf("skilld is not running on %s (its socket is left over: %v). %s", dir.Dir, rootCause(socketErr), service.HowToStart(ctx, dir))
-}
-
-func rootCause(err error) error {
-	for errors.Unwrap(err) != nil {
-		err = errors.Unwrap(err)
-	}
-	return err
 }

@@ -34,6 +34,8 @@ type Options struct {
 	Source acquire.Source
 	Port   *int
 	Log    *slog.Logger
+	// MDNS lets the daemon announce itself, as far as the preference says.
+	MDNS bool
 	// Ready, if set, is called once clients can connect.
 	Ready func(protocol.Daemon)
 }
@@ -94,6 +96,7 @@ func (d *daemon) run(ctx context.Context) (err error) {
 
 	service := d.newService(port.Addr().(*net.TCPAddr).Port, owner)
 	described, _ := service.Describe()
+	defer d.announce(described.Port)()
 	d.Log.Info("skilld is ready", "address", port.Addr().String(), "home", d.Home.Dir, "source", described.Source)
 	if d.Ready != nil {
 		d.Ready(described)
@@ -147,6 +150,7 @@ func (d *daemon) newService(port int, owner *owner) *api.Service {
 		Labelled:  owner.publisher.label,
 		Events:    d.events,
 		ExportDir: d.Home.Path("exports"),
+		Checks:    owner.checkHardware,
 		Describe: func() (protocol.Daemon, protocol.Live) {
 			described := self
 			described.Warnings = append([]string{}, slices.Concat(d.warnings, archive.Warnings(), owner.warnings())...)

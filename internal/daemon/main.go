@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -12,12 +13,14 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"skill/internal/acquire/ble"
 	"skill/internal/acquire/devices"
 	"skill/internal/home"
 	"skill/internal/protocol"
+	"skill/internal/service"
 )
 
-// Main runs skilld's command line, and gives its exit code: 0 done, 1 failed, 2 wrong usage.
+// Main runs skilld's command line, and gives its exit code: 0 done, 1 failed, 2 wrong usage, 3 the service is not running.
 func Main(args []string, stdout, stderr io.Writer) int {
 	stopSignals := []os.Signal{os.Interrupt, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
@@ -29,22 +32,26 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	// A log reader that goes away must not end the night's recording.
 	signal.Ignore(syscall.SIGPIPE)
 
-	line := &commandLine{log: slog.New(slog.NewTextHandler(stderr, nil))}
+	line := &commandLine{out: stdout, errOut: stderr}
 	root := &cobra.Command{
 		Use:           "skilld",
 		Short:         "Record, measure, store and search EEG, locally",
-		Version:       protocol.Version,
+		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.PersistentFlags().StringVar(&line.homeFlag, "home", "", "data folder (default $"+home.Variable+", else ~/.skilld)")
-	root.AddCommand(line.runCommand(), line.seedCommand())
+	root.AddCommand(line.runCommand(), line.seedCommand(), line.hardwareCommand())
+	root.AddCommand(line.serviceCommands()...)
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	failed, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return 0
+	}
+	if errors.Is(err, errNotRunning) {
+		return 3
 	}
 	fmt.Fprintln(stderr, "skilld:", err)
 	if line.understood {
@@ -54,9 +61,19 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	return 2
 }
 
+func version() string {
+	if !ble.Included {
+		return protocol.Version + " (without Bluetooth; `make install` on a Mac includes it)"
+	}
+	return protocol.Version
+}
+
+const logLevelHelp = "the least that is logged: debug, info, warn or error"
+
 type commandLine struct {
-	log      *slog.Logger
-	homeFlag string
+	out, errOut io.Writer
+	level       levelFlag
+	homeFlag    string
 	// understood is set once the arguments have passed; what fails after that is not their fault.
 	understood bool
 }
@@ -73,8 +90,10 @@ func (c *commandLine) inHome(work func(context.Context, home.Home) error) func(*
 }
 
 func (c *commandLine) runCommand() *cobra.Command {
-	options := Options{Log: c.log}
+	var options Options
 	var port int
+	var noMDNS bool
+	var logFile string
 	command := &cobra.Command{
 		Use:   "run",
 		Short: "Run the daemon in the foreground",
@@ -95,13 +114,23 @@ func (c *commandLine) runCommand() *cobra.Command {
 			return err
 		},
 		RunE: c.inHome(func(ctx context.Context, dir home.Home) error {
-			options.Home = dir
-			return Run(ctx, options)
+			return service.Host(ctx, func(ctx context.Context) error {
+				return c.withLog(logFile, func(log *slog.Logger) error {
+					options.Home, options.Log, options.MDNS = dir, log, !noMDNS
+					err := Run(ctx, options)
+					if err == nil {
+						log.Info("skilld has stored everything and stopped")
+					}
+					return err
+				})
+			})
 		}),
 	}
 	command.Flags().StringVar(&options.SourceSpec, "source", "", "what to record: "+devices.Forms+" (default: the preferred device)")
 	command.Flags().IntVar(&port, "port", protocol.DefaultPort, "loopback port of the API; 0 takes a free one")
-	command.Flags().Bool("no-mdns", false, "do not announce the daemon over mDNS (this version never does)")
+	command.Flags().BoolVar(&noMDNS, "no-mdns", false, "do not announce the daemon over mDNS, whatever the preference")
+	command.Flags().Var(&c.level, "log-level", logLevelHelp)
+	command.Flags().StringVar(&logFile, "log-file", "", "log to this file, not to standard error; at 5 MiB it moves to FILE.1")
 	return command
 }
 
@@ -115,7 +144,7 @@ func (c *commandLine) seedCommand() *cobra.Command {
 			if !dir.Chosen {
 				return fmt.Errorf("simulated sessions do not belong in your own archive: name a folder with --home or %s", home.Variable)
 			}
-			return Seed(ctx, dir, time.Now(), c.log)
+			return Seed(ctx, dir, time.Now(), slog.New(slog.NewTextHandler(c.errOut, nil)))
 		}),
 	}
 }

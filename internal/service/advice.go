@@ -83,3 +83,12 @@ func HowToStart(ctx context.Context, dir home.Home) string {
 	}
 	return "Start its service with: " + Command(dir, "start")
 }
+
+// WithoutManager names the alternative to a service.
+func WithoutManager(dir home.Home) string {
+	alternative := "have your own supervisor or container, or nohup, run: " + Command(dir, "run")
+	if runtime.GOOS == "linux" {
+		return "if this system runs systemd, log in directly, not by su or sudo; otherwise " + alternative
+	}
+	return alternative
+}

@@ -111,14 +111,14 @@ func (systemd) logs(home.Home) string { return "journalctl --user-unit skilld" }
 
 func (systemd) advise(error) string { return "see why with: systemctl --user status skilld" }
 
-// EndsAtLogout reports that systemd will stop the service with the user's last session.
-func (s *Service) EndsAtLogout(ctx context.Context) bool {
+// Lingers reports whether systemd keeps the service after the user's last session. Other managers have no such setting.
+func (s *Service) Lingers(ctx context.Context) (lingers, applies bool) {
 	if _, ok := s.manager.(systemd); !ok {
-		return false
+		return false, false
 	}
 	// It fails for a user who neither lingers nor is logged in.
 	output, _ := ask(ctx, "loginctl", "show-user", strconv.Itoa(os.Getuid()), "--property=Linger")
-	return strings.TrimSpace(output) != "Linger=yes"
+	return strings.TrimSpace(output) == "Linger=yes", true
 }
 
 // LingerCommand is how an administrator does what Linger tries.

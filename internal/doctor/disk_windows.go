@@ -1,0 +1,12 @@
+package doctor
+
+import "golang.org/x/sys/windows"
+
+// freeBytes respects the user's quota.
+func freeBytes(path string) (free uint64, err error) {
+	name, err := windows.UTF16PtrFromString(path)
+	if err == nil {
+		err = windows.GetDiskFreeSpaceEx(name, &free, nil, nil)
+	}
+	return free, err
+}
