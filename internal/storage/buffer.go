@@ -19,8 +19,8 @@ const maxBufferedSamples = 8 << 20
 type Buffer struct {
 	mu        sync.Mutex
 	recording Recording
-	chunkers  [eeg.StreamCount]*chunker // nil when raw samples are not kept
-	skew      time.Duration             // of the newest EEG block
+	chunkers  [eeg.StreamCount]*chunker      // nil when raw samples are not kept
+	skews     [eeg.StreamCount]time.Duration // of each stream's newest block
 	batches   map[Day]*batch
 	dropped   int64
 }
@@ -67,15 +67,20 @@ func (b *Buffer) batchOf(day Day) *batch {
 func (b *Buffer) AddBlock(block eeg.Block) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if block.Stream == eeg.EEG && block.Len() > 0 {
-		b.skew = block.Skew
-		if end := b.recording.SampleTime(eeg.EEG, block.End()).Add(block.Skew); end.After(b.recording.End) {
-			b.recording.End = end
-		}
+	if block.Len() == 0 {
+		return
+	}
+	b.skews[block.Stream] = block.Skew
+	if end := b.timeOf(eeg.EEG, block.End()); block.Stream == eeg.EEG && end.After(b.recording.End) {
+		b.recording.End = end
 	}
 	if chunker := b.chunkers[block.Stream]; chunker != nil {
 		chunker.add(block, b.addChunk)
 	}
+}
+
+func (b *Buffer) timeOf(stream eeg.Stream, sample int64) time.Time {
+	return b.recording.SampleTime(stream, sample).Add(b.skews[stream])
 }
 
 func (b *Buffer) addChunk(chunk eeg.Block) {
@@ -108,7 +113,7 @@ func (b *Buffer) AddSleepEpoch(epoch sleep.Epoch) {
 func (b *Buffer) AddMarker(marker eeg.Marker) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	at := b.recording.SampleTime(eeg.EEG, marker.Sample).Add(b.skew)
+	at := b.timeOf(eeg.EEG, marker.Sample)
 	batch := b.batchAt(at)
 	batch.markers = append(batch.markers, Marker{marker, at})
 }
@@ -117,7 +122,7 @@ func (b *Buffer) AddMarker(marker eeg.Marker) {
 func (b *Buffer) AddGap(gap eeg.Gap) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	at := b.recording.SampleTime(gap.Stream, gap.First).Add(b.skew)
+	at := b.timeOf(gap.Stream, gap.First)
 	batch := b.batchAt(at)
 	batch.gaps = append(batch.gaps, timedGap{gap, at})
 }
