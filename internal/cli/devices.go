@@ -70,7 +70,7 @@ func renderDevices(p *page, reply protocol.DevicesReply) {
 		p.grid(rows)
 	}
 	if !seen {
-		p.paragraph("No device is in reach. Switch yours on, and close any app that is connected to it.")
+		p.paragraph("No device is in reach. Switch yours on, and close any app that uses it.")
 	}
 	renderRemarks(p, reply.Notes)
 }

@@ -2,18 +2,17 @@ package cli
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"skill/internal/eeg"
 	"skill/internal/metrics/catalog"
 	"skill/internal/protocol"
 )
 
-const (
-	acceptableQuality = 0.7
-	barWidth          = 20
-)
+const barWidth = 20
 
 func (a *app) statusCommand() *cobra.Command {
 	return &cobra.Command{
@@ -34,7 +33,7 @@ func renderStatus(p *page, s protocol.Status) {
 	for _, warning := range s.Daemon.Warnings {
 		p.row("Warning", warning)
 	}
-	p.row("Device", describeDevice(s.Device))
+	renderDevice(p, s.Device)
 	if s.Session != nil {
 		p.row("Session", fmt.Sprintf("since %s (%s), %s", localTime(s.Session.Start), length(s.Session.DurationSecs), plural(s.Session.Epochs, "epoch")))
 	}
@@ -54,8 +53,41 @@ func renderStatus(p *page, s protocol.Status) {
 	if s.Scores != nil {
 		renderScores(p, s.Scores.Metrics)
 	} else if s.Device.Connected {
-		p.row("Scores", "waiting for 5 s of unbroken signal")
+		p.row("Scores", whyNoReading(s.Device))
 	}
+}
+
+func renderDevice(p *page, d protocol.Device) {
+	p.row("Device", describeDevice(d))
+	if d.Error != nil {
+		p.row("", *d.Error)
+	}
+	if preferred := textOf(d.Preferred); d.State == protocol.Disconnected && preferred != "" {
+		p.row("", "`skill connect` goes back to "+shellWord(preferred))
+	} else if d.State == protocol.Disconnected {
+		p.row("", "`skill devices` lists what is in reach")
+	}
+	if d.FittedRate != nil {
+		p.row("Clock", fmt.Sprintf("%.2f Hz by this computer's clock", *d.FittedRate))
+	}
+	title := "Samples"
+	for stream := range eeg.StreamCount {
+		if counts, present := d.Streams[stream.String()]; present {
+			p.row(title, stream.String()+" "+describeCounts(counts))
+			title = ""
+		}
+	}
+}
+
+func describeCounts(c protocol.StreamCounts) string {
+	text := fmt.Sprintf("%d, %d lost", c.Samples, c.Lost)
+	if c.Lost > 0 {
+		text += fmt.Sprintf(" (%s%%)", number(100*float64(c.Lost)/float64(c.Samples+c.Lost)))
+	}
+	if c.Reordered+c.Repeated+c.Discarded > 0 {
+		text += fmt.Sprintf("; packets: %d reordered, %d repeated, %d discarded", c.Reordered, c.Repeated, c.Discarded)
+	}
+	return text
 }
 
 func describeDevice(d protocol.Device) string {
@@ -63,19 +95,24 @@ func describeDevice(d protocol.Device) string {
 	if d.Name != nil {
 		parts = append(parts, deviceName(*d.Name, d.Simulated))
 	}
-	if d.Streaming {
+	switch {
+	case d.Streaming:
 		parts = append(parts, "streaming")
-	} else {
+	case d.Connected:
+		parts = append(parts, "connected but silent")
+	case len(d.WaitingFor) > 0:
+		parts = append(parts, "connecting to "+strings.Join(d.WaitingFor, " or "))
+	default:
 		parts = append(parts, d.State)
+	}
+	if d.RetryAttempt > 1 {
+		parts = append(parts, fmt.Sprintf("try %d", d.RetryAttempt))
 	}
 	if d.EEGChannels != nil && d.EEGSampleRate != nil {
 		parts = append(parts, fmt.Sprintf("%s at %g Hz", plural(*d.EEGChannels, "channel"), *d.EEGSampleRate))
 	}
 	if d.Battery != nil {
 		parts = append(parts, fmt.Sprintf("battery %.0f%%", *d.Battery))
-	}
-	if d.Error != nil {
-		parts = append(parts, *d.Error)
 	}
 	return strings.Join(parts, ", ")
 }
@@ -84,16 +121,20 @@ func renderContact(p *page, live protocol.Live) {
 	var all, poor []string
 	for _, name := range live.Device.ChannelNames {
 		if quality, ok := live.SignalQuality[strings.ToLower(name)]; ok {
-			if all = append(all, fmt.Sprintf("%s %.2f", name, quality)); quality < acceptableQuality {
+			all = append(all, fmt.Sprintf("%s %.2f", name, quality))
+			if grade := protocol.GradeQuality(quality); grade == protocol.ContactPoor || grade == protocol.ContactBad {
 				poor = append(poor, name)
 			}
 		}
 	}
-	if len(all) > 0 {
-		p.row("Contact", strings.Join(all, "  "))
+	const perLine = 6
+	title := "Contact"
+	for line := range slices.Chunk(all, perLine) {
+		p.row(title, strings.Join(line, "  "))
+		title = ""
 	}
 	if len(poor) > 0 {
-		p.row("", "poor at "+strings.Join(poor, ", ")+": adjust the headset, or moisten the contacts")
+		p.row("", "poor at "+strings.Join(poor, ", ")+": `skill fit` helps to adjust it")
 	}
 }
 

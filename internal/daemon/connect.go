@@ -127,6 +127,7 @@ func awaitSamples(ctx context.Context, r *recorder, patience time.Duration) erro
 func (o *owner) settle(r *recorder, t *target, spec devices.Spec, failure error) error {
 	o.mu.Lock()
 	defer o.mu.Unlock()
+	defer t.strict.Store(false)
 	if o.recorder != r {
 		return protocol.Errorf(protocol.Failed, "cannot connect to %s: %v", spec, errSuperseded)
 	}
@@ -137,13 +138,12 @@ func (o *owner) settle(r *recorder, t *target, spec devices.Spec, failure error)
 		o.run(fallback...)
 		return badRequest(failure)
 	}
-	t.strict.Store(false)
 	if failure == nil {
 		return nil
 	}
 	next := "skilld keeps trying, until `skill disconnect`"
 	if fallback = slices.DeleteFunc(fallback, func(other *target) bool { return other.spec == spec }); len(fallback) > 0 {
-		before := strings.Join((&rota{targets: fallback}).specs(), " or ")
+		before := strings.Join(specsOf(fallback), " or ")
 		next = fmt.Sprintf("skilld goes back to %s; while that is off, it keeps trying both", before)
 		o.run(append(fallback, o.halt()...)...)
 	}

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,6 +16,7 @@ import (
 
 	"skill/internal/acquire/devices"
 	"skill/internal/api"
+	"skill/internal/eeg"
 	"skill/internal/protocol"
 )
 
@@ -200,6 +202,17 @@ func (p *Preferences) checkMontages() error {
 func (p *Preferences) preferred() devices.Spec {
 	spec, _ := devices.Parse(p.Source)
 	return spec
+}
+
+// montageOf also finds a montage that is kept under the device's other name, or under its bare kind.
+func (p *Preferences) montageOf(spec devices.Spec, device eeg.Device) string {
+	var byOtherName string
+	for _, key := range slices.Sorted(maps.Keys(p.Montages)) {
+		if other, _ := devices.Parse(key); other.Names(device.Kind, device.Name, device.ID) {
+			byOtherName = p.Montages[key]
+		}
+	}
+	return cmp.Or(p.Montages[spec.String()], byOtherName, p.Montages[spec.Kind], protocol.DefaultMontage)
 }
 
 func validPort(port int) bool { return port >= 0 && port <= 65535 }

@@ -41,7 +41,7 @@ func startRecorder(ctx context.Context, o *owner, targets []*target) *recorder {
 	}
 	r.supervisor = acquire.Supervisor{Source: r.rota, Start: r.begin, Packet: r.take, End: r.end, Changed: r.changed}
 	ctx, r.cancel = context.WithCancel(ctx)
-	o.device.setState(acquire.State{Phase: acquire.Connecting, Attempt: 1}, r.rota.specs())
+	o.device.setState(acquire.State{Phase: acquire.Connecting, Attempt: 1}, specsOf(r.rota.targets))
 	go func() {
 		defer close(r.done)
 		_ = r.supervisor.Run(ctx) // its last state has the error
@@ -76,8 +76,12 @@ func (r *recorder) decide(verdict error) {
 }
 
 func (r *recorder) changed(state acquire.State) {
-	r.owner.device.setState(state, r.rota.specs())
+	r.owner.device.setState(state, specsOf(r.rota.targets))
 	if state.Phase != acquire.Waiting || state.Attempt == 0 {
+		return
+	}
+	if !r.rota.current().spec.IsDevice() { // trying again would change nothing
+		r.decide(state.Err)
 		return
 	}
 	if errors.Is(state.Err, acquire.ErrNotFound) {

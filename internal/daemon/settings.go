@@ -84,6 +84,9 @@ func (s *settings) write(values map[string]any) error {
 func (s *settings) prefer(spec devices.Spec, montage string) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
+	if now := s.current(); now.Source == spec.String() && now.AutoConnect && montage == "" {
+		return nil // and an edit of the file that waits for a restart is not undone
+	}
 	values := map[string]any{keySource: spec.String(), keyAutoConnect: true}
 	if montage != "" {
 		values[keyMontages] = s.montagesWith(spec.String(), montage)

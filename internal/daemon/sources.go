@@ -41,9 +41,9 @@ var errMontageCount = errors.New("give an electrode for each, or " + devices.Unp
 
 func (r *rota) current() *target { return r.targets[r.turn] }
 
-func (r *rota) specs() []string {
+func specsOf(targets []*target) []string {
 	var specs []string
-	for _, t := range r.targets {
+	for _, t := range targets {
 		specs = append(specs, t.spec.String())
 	}
 	return specs
@@ -56,8 +56,8 @@ func (r *rota) Open(ctx context.Context) (eeg.Recording, error) {
 	if err != nil {
 		return recording, err
 	}
-	pinned, remembered := t.spec.Pinned(recording.Device), r.settings.current().Montages
-	montage := cmp.Or(t.montage, remembered[pinned.String()], remembered[t.spec.String()], protocol.DefaultMontage)
+	pinned := t.spec.Pinned(recording.Device)
+	montage := cmp.Or(t.montage, r.settings.current().montageOf(pinned, recording.Device))
 	if r.misnamed = applyMontage(&recording, montage); r.misnamed != nil && t.montage != "" {
 		if t.strict.Load() {
 			_ = t.Source.Close() // the montage is what the user must hear of
@@ -103,6 +103,11 @@ func (r *rota) Drain() []eeg.Packet {
 func (r *rota) Close() error { return r.current().Source.Close() }
 
 // worthResuming keeps the devices to go back to when another fails to connect.
-func worthResuming(targets []*target) []*target {
-	return slices.DeleteFunc(slices.Clone(targets), func(t *target) bool { return !t.trusted || !t.spec.IsDevice() })
+func worthResuming(targets []*target) (kept []*target) {
+	for _, t := range targets {
+		if t.trusted && t.spec.IsDevice() && !slices.ContainsFunc(kept, func(other *target) bool { return other.spec == t.spec }) {
+			kept = append(kept, t)
+		}
+	}
+	return kept
 }

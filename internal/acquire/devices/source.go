@@ -2,7 +2,10 @@ package devices
 
 import (
 	"context"
+	"errors"
 	"io"
+	"io/fs"
+	"os"
 
 	"skill/internal/acquire"
 	"skill/internal/acquire/ble"
@@ -71,15 +74,22 @@ type serialOnly struct {
 	port   string
 }
 
+func (s serialOnly) check() error {
+	if _, err := os.Stat(s.port); errors.Is(err, fs.ErrNotExist) {
+		return nil // unplugged, as the driver will say
+	}
+	return checkSerialPort(s.port)
+}
+
 func (s serialOnly) Connect(ctx context.Context) (acquire.Link, error) {
-	if err := checkSerialPort(s.port); err != nil {
+	if err := s.check(); err != nil {
 		return nil, err
 	}
 	return s.driver.Connect(ctx)
 }
 
 func (s serialOnly) MeasureImpedance(ctx context.Context) ([]float64, error) {
-	if err := checkSerialPort(s.port); err != nil {
+	if err := s.check(); err != nil {
 		return nil, err
 	}
 	return s.driver.MeasureImpedance(ctx)
