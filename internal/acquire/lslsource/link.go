@@ -2,7 +2,9 @@ package lslsource
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"math"
 	"sync"
 	"time"
@@ -66,6 +68,9 @@ func connect(ctx context.Context, info lsl.Info, streams []lsl.Info, lan bool) (
 }
 
 func streamEnded(info lsl.Info, cause error) error {
+	if errors.Is(cause, io.EOF) {
+		return fmt.Errorf("the LSL stream %q has ended", info.Name)
+	}
 	return fmt.Errorf("the LSL stream %q has ended: %w", info.Name, cause)
 }
 

@@ -57,7 +57,7 @@ func (d *driver) Connect(ctx context.Context) (acquire.Link, error) {
 func (d *driver) candidates(streams []lsl.Info) []lsl.Info {
 	var typed, untyped []lsl.Info
 	for _, info := range streams {
-		named := d.name != "" && (info.Name == d.name || info.SourceID == d.name)
+		named := d.name != "" && (plain(info.Name) == plain(d.name) || plain(info.SourceID) == plain(d.name))
 		switch {
 		case slices.Contains(d.passedOver, info.UID):
 		case isEEG(info) && (named || d.name == "" && !fromSkilld(info)):
@@ -79,6 +79,7 @@ func (d *driver) notFound(streams []lsl.Info) error {
 		where = "on the network"
 	}
 	advice := "start the program that sends it"
+	streams = slices.DeleteFunc(streams, func(info lsl.Info) bool { return fromSkilld(info) || isMarkers(info) || isSensor(info) })
 	if len(streams) > 0 {
 		var seen []string
 		for _, info := range streams[:min(shown, len(streams))] {
@@ -98,9 +99,9 @@ func Scan(ctx context.Context, lan bool) ([]acquire.Found, error) {
 	streams = (&driver{}).candidates(streams)
 	var found []acquire.Found
 	for _, info := range streams {
-		key := info.Name
+		key := plain(info.Name)
 		if info.SourceID != "" && len((&driver{name: key}).candidates(streams)) > 1 {
-			key = info.SourceID // muselsl calls every headset Muse
+			key = plain(info.SourceID) // muselsl calls every headset Muse
 		}
 		found = append(found, acquire.Found{Spec: kind + ":" + key, Kind: kind, Name: plain(info.Name), ID: plain(info.SourceID)})
 	}

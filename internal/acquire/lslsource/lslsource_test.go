@@ -136,7 +136,7 @@ func TestChoosingAStream(t *testing.T) {
 	first := play(t, server, a)
 	play(t, server, b)
 	play(t, server, ppgOfB)
-	play(t, server, stream("Jo's \"amp\"", "ExG", "", 500, channels("uV", "", "C3")))
+	play(t, server, stream("Jo's \"amp\"\t ", "ExG", "", 500, channels("uV", "", "C3")))
 
 	found, err := Scan(t.Context(), false)
 	if want := []acquire.Found{{Spec: "lsl:MuseA", Kind: "lsl", Name: "Muse", ID: "MuseA"}, {Spec: "lsl:MuseB", Kind: "lsl", Name: "Muse", ID: "MuseB"}}; err != nil || !slices.Equal(found, want) {
@@ -154,7 +154,7 @@ func TestChoosingAStream(t *testing.T) {
 	}
 	first.outlet.Load().Close()
 	_, err = d.Connect(t.Context())
-	if testkit.WantError(t, err, `"Muse" (type "PPG")`); !errors.Is(err, acquire.ErrNotFound) {
+	if testkit.WantError(t, err, `(type "ExG"), "Muse" (type "EEG")`); !errors.Is(err, acquire.ErrNotFound) {
 		t.Errorf("with its headset off, the driver gave %v", err)
 	}
 }
