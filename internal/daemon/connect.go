@@ -167,11 +167,11 @@ func (o *owner) Disconnect() protocol.DeviceReply {
 	return o.reply()
 }
 
-// Forget also lets go of any device. A simulation or a replay goes on.
+// Forget also lets go of any device. A simulation or a replay goes on, unless it was the preferred one.
 func (o *owner) Forget() (protocol.ForgetReply, error) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if l, connected := o.device.connection(); !connected || l.spec.IsDevice() {
+	if l, connected := o.device.connection(); !connected || l.spec.IsDevice() || l.spec == o.settings.current().preferred() {
 		o.halt()
 	}
 	forgotten := o.live().Device.Preferred

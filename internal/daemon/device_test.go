@@ -6,6 +6,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"skill/internal/acquire/timing"
 	"skill/internal/api"
 	"skill/internal/eeg"
 	"skill/internal/testkit/archivekit"
@@ -25,4 +26,21 @@ func TestScoresOfAStalledDeviceAreNotShownAsLive(t *testing.T) {
 			t.Errorf("after a stall: %+v", live)
 		}
 	})
+}
+
+func TestTheFittedRateIsAbsentUntilItIsMeasured(t *testing.T) {
+	const nominal, truth = 256, 256.02
+	l := link{timed: timing.NewSource(nil)}
+	l.recording.Streams[eeg.EEG] = eeg.Layout{Channels: []string{"Cz"}, Rate: nominal}
+	for second := range int64(120) {
+		first := second * nominal
+		skew := time.Duration((float64(first)/truth - float64(second)) * float64(time.Second))
+		if second < 10 {
+			skew += 30 * time.Millisecond // the fit has yet to settle
+		}
+		l.addBlock(eeg.Block{First: first, Skew: skew, Samples: [][]float32{{0}}})
+		if got := l.fittedRate(); (got != nil) != (second >= 60) || got != nil && *got != truth {
+			t.Fatalf("after %d s: %v", second, got)
+		}
+	}
 }

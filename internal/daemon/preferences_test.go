@@ -35,15 +35,18 @@ func TestPreferencesAsWindowsSavesThem(t *testing.T) {
 
 func TestBadPreferencesNameTheCause(t *testing.T) {
 	for text, phrase := range map[string]string{
-		"{\n\"port\": 1,\n}":  "line 3",
-		"":                    "malformed JSON",
-		`[]`:                  "JSON object",
-		`{"mains_hz":55}`:     "mains_hz must be 50, 60",
-		`{"store_raw":"no"}`:  "store_raw must be true or false",
-		`{"auth":"none"}`:     `"strict"`,
-		`{"port":70000}`:      "0-65535",
-		`{"storeraw":false}`:  `unknown key "storeraw"`,
-		`{"a":1,"version":2}`: "newer version",
+		"{\n\"port\": 1,\n}":         "line 3",
+		"":                           "malformed JSON",
+		`[]`:                         "JSON object",
+		`{"mains_hz":55}`:            "mains_hz must be 50, 60",
+		`{"store_raw":"no"}`:         "store_raw must be true or false",
+		`{"auth":"none"}`:            `"strict"`,
+		`{"port":70000}`:             "0-65535",
+		`{"storeraw":false}`:         `unknown key "storeraw"`,
+		`{"a":1,"version":2}`:        "newer version",
+		`{"source":"radio"}`:         "source: unknown source",
+		`{"lsl_outlet":true}`:        `lsl_outlet must be "off"`,
+		`{"montages":{"muse":"Q1"}}`: "montages: muse: channel 1",
 	} {
 		_, err := parsePreferences([]byte(text))
 		testkit.WantError(t, err, phrase)
