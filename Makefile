@@ -6,11 +6,21 @@ GOLANGCI := $(TOOLS)/golangci-lint-$(GOLANGCI_VERSION)
 FUZZTIME ?= 10s
 # The race detector needs a C compiler; the product does not.
 RACE ?= $(if $(shell command -v $(shell $(GO) env CC)),-race)
+# On a Mac, Bluetooth does.
+CGO ?= $(if $(filter-out darwin,$(shell $(GO) env GOHOSTOS GOOS)),0,1)
+PREFIX ?= $(HOME)/.local
 
-.PHONY: build demo test lint cross fuzz bench docs clean
+.PHONY: build install uninstall demo test lint cross fuzz bench docs clean
 
 build: ## bin/skilld and bin/skill
-	CGO_ENABLED=0 $(GO) build -o bin/ ./cmd/...
+	CGO_ENABLED=$(CGO) $(GO) build -o bin/ ./cmd/...
+
+install uninstall: export PREFIX := $(PREFIX)
+install: build ## skilld, skill and neuroskill, into PREFIX/bin
+	@scripts/install.sh install bin
+
+uninstall: ## remove them, and keep the data
+	@scripts/install.sh uninstall
 
 demo: build ## a tour on simulated signal, in a throw-away data folder
 	@scripts/demo.sh
@@ -28,8 +38,8 @@ lint: $(GOLANGCI) $(TOOLS)/lint/.ready ## linters and type checkers
 	$(TOOLS)/lint/bin/mypy bench
 	$(TOOLS)/lint/bin/mypy training
 
-cross: ## compile for the other supported systems
-	for target in linux/arm64 darwin/arm64 windows/amd64; do \
+cross: ## compile for each supported system
+	for target in linux/amd64 linux/arm64 darwin/arm64 windows/amd64; do \
 		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build ./... || exit 1; \
 	done
 

@@ -105,6 +105,8 @@ func ForThisUser() (*Service, error) {
 	case "linux":
 		s.manager = systemd{userDir}
 	case "darwin":
+		// kardianos/service writes the plist there, whatever HOME says.
+		userDir, err = home.AccountDir()
 		s.manager = launchd{userDir}
 	default:
 		s.manager, err = otherManager(userDir)
