@@ -41,7 +41,7 @@ func (l *Link) Receive(ctx context.Context) (acquire.Delivery, error) {
 			if ctx.Err() != nil {
 				return acquire.Delivery{}, ctx.Err()
 			}
-			return acquire.Delivery{}, fmt.Errorf("lost the connection to %s: %w", l.Description.Device.Address, err)
+			return acquire.Delivery{}, fmt.Errorf("lost the connection to %s (%s)", l.Description.Device.Address, err.Error())
 		}
 		l.Load(chunk)
 	}

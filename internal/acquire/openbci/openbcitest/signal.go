@@ -8,7 +8,7 @@ import (
 )
 
 // Microvolts is the signal on a channel at a conversion, counted from the start of the stream.
-// At 250 Hz it is alpha, theta and noise, on an offset that tells the channels apart.
+// At 200 or 250 Hz it is alpha, theta and noise, on an offset that tells the channels apart.
 func Microvolts(channel int, conversion int64) float64 {
 	phase := 2 * math.Pi * float64(conversion) / 250
 	offset := float64(1000 + 300*channel)
@@ -17,7 +17,7 @@ func Microvolts(channel int, conversion int64) float64 {
 	}
 	var noise rand.PCG
 	noise.Seed(uint64(channel), uint64(conversion))
-	return offset + 20*math.Sin(10*phase+float64(channel)) + 8*math.Sin(5.3*phase) + float64(noise.Uint64()%6000)/1000 - 3
+	return offset + 20*math.Sin(11.5*phase+float64(channel)) + 8*math.Sin(5.3*phase) + float64(noise.Uint64()%6000)/1000 - 3
 }
 
 // ADS1299Step is the µV in one count at a gain of 1.
