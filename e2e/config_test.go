@@ -6,11 +6,14 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
+	"skill/internal/eeg"
 	"skill/internal/lsl"
 	"skill/internal/protocol"
+	"skill/internal/storage"
 	"skill/internal/testkit"
 )
 
@@ -108,4 +111,48 @@ func TestTheOutletFollowsItsPreferenceAndCarriesLabels(t *testing.T) {
 	if streams := published(); len(streams) > 0 {
 		t.Errorf("once off, it publishes %+v", streams)
 	}
+}
+
+func TestTurningRawOffCountsAtOnce(t *testing.T) {
+	w := newOperator(t)
+	w.run(0, "connect", "sim")
+	w.run(0, "config", "set", "store_raw", false)
+	w.until("a second of signal", func(s protocol.Status) bool { return s.Device.EEGSamples > 256 })
+	w.daemon.Stop()
+	archive, err := storage.Open(w.home)
+	testkit.Check(t, err)
+	defer archive.Close()
+	var kept []bool
+	for _, recording := range archive.Recordings() {
+		found := false
+		testkit.Check(t, archive.Raw(t.Context(), recording.ID, eeg.EEG, func(eeg.Block) error { found = true; return nil }))
+		kept = append(kept, found)
+	}
+	if !slices.Equal(kept, []bool{true, false}) {
+		t.Errorf("recordings with raw samples: %v", kept)
+	}
+}
+
+func TestCommandsAtOnceLeaveOneSource(t *testing.T) {
+	w := newOperator(t)
+	ctx, c := t.Context(), w.daemon.Client
+	var clients sync.WaitGroup
+	for _, request := range []string{
+		`{"command":"connect","source":"sim"}`, `{"command":"connect","source":"sim","montage":"O1,O2,C3,C4"}`,
+		`{"command":"connect","source":"sim","montage":"O1"}`, `{"command":"disconnect"}`, `{"command":"forget"}`, `{"command":"fit"}`,
+		`{"command":"config_set","key":"mains_hz","value":50}`, `{"command":"config_set","key":"mains_hz","value":60}`,
+	} {
+		clients.Go(func() {
+			for range 10 {
+				if _, err := c.Raw(ctx, []byte(request)); err != nil && !strings.Contains(err.Error(), "meanwhile") && !strings.Contains(err.Error(), "montage") {
+					t.Errorf("%s: %v", request, err)
+				}
+			}
+		})
+	}
+	clients.Wait()
+	w.run(0, "connect", "sim")
+	w.wantState(protocol.Connected, "none")
+	w.run(0, "disconnect")
+	w.wantState(protocol.Disconnected, "none")
 }

@@ -128,6 +128,9 @@ func (o *owner) settle(r *recorder, t *target, spec devices.Spec, failure error)
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	defer t.strict.Store(false)
+	if o.ctx.Err() != nil {
+		return protocol.Errorf(protocol.Failed, "cannot connect to %s: skilld is stopping", spec)
+	}
 	if o.recorder != r {
 		return protocol.Errorf(protocol.Failed, "cannot connect to %s: %v", spec, errSuperseded)
 	}

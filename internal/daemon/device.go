@@ -102,7 +102,7 @@ func (d *device) publishStatus() {
 	d.events.Publish(protocol.DeviceStatusEvent(live.Device, sensors))
 }
 
-// connection gives a copy of the link, of which only what is fixed at its start may be read.
+// connection gives a copy of the link. Its newest samples are still being written, and must not be read.
 func (d *device) connection() (l link, connected bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
