@@ -32,17 +32,17 @@ func installingAndRemoving(t *testing.T, a *account) {
 	a.set("PREFIX", "~/my tools")
 	procps := a.plantProcps()
 	a.setPath(procps)
-	testkit.WantText(t, a.installScript(0, "install"), "not on PATH", "procps's "+procps, a.path(bin+"/neuroskill"), "skilld install")
+	testkit.WantText(t, a.installScript(0, "install"), "not on PATH", "procps's "+procps, a.path(bin+"/neuroskill"), "skilld' install")
 	a.wantFiles(bin, "neuroskill skill skilld")
 	testkit.WantText(t, a.runFile(0, a.path(bin+"/neuroskill"), "--version"), "version")
 
 	a.prefer(".skilld", "")
 	a.runFile(0, a.path(bin+"/skilld"), "install")
 	a.setPath(a.path(bin), procps)
-	if upgrade := a.installScript(0, "install"); strings.Contains(upgrade, "warning") || !strings.Contains(upgrade, "skilld restart") {
+	if upgrade := a.installScript(0, "install"); strings.Contains(upgrade, "warning") || !strings.Contains(upgrade, "skilld' restart") {
 		t.Errorf("an upgrade under a running daemon says:\n%s", upgrade)
 	}
-	testkit.WantText(t, a.installScript(1, "uninstall"), "skilld uninstall")
+	testkit.WantText(t, a.installScript(1, "uninstall"), "skilld' uninstall")
 	a.runFile(0, a.path(bin+"/skilld"), "uninstall")
 	a.installScript(0, "uninstall")
 	a.installScript(0, "uninstall")

@@ -18,6 +18,14 @@ warn() { printf 'warning: %s\n' "$*" >&2; }
 fail() { printf 'error: %s\n' "$*" >&2; exit 1; }
 exists() { [ -e "$1" ] || [ -L "$1" ]; }
 
+# quoted gives a path that can be pasted into a shell.
+quoted() {
+  case $1 in
+    *[!A-Za-z0-9_./-]*) printf "'%s'" "$(printf '%s' "$1" | sed "s/'/'\\\\''/g")" ;;
+    *) printf '%s' "$1" ;;
+  esac
+}
+
 # is_ours FILE PROGRAM goes by the package path that Go writes into each binary.
 is_ours() { [ -f "$1" ] && LC_ALL=C grep -aq "$(printf 'path\tskill/cmd/%s$' "$2")" "$1" 2>/dev/null; }
 is_foreign() { exists "$1" && ! is_ours "$1" "$2"; }
@@ -45,7 +53,7 @@ check_path() {
   else
     warn "skill on PATH is another program, $first."
   fi
-  warn "call ours as $live/$1, or put its folder first on PATH"
+  warn "call ours as $(quoted "$live/$1"), or put its folder first on PATH"
 }
 
 install_all() {
@@ -58,9 +66,9 @@ install_all() {
   partial=$target/.skill-install.$$
   trap 'rm -f "$partial"' EXIT
   if exists "$target/skilld" && [ -z "${DESTDIR:-}" ]; then
-    next="If the service is running, have it use the new version: $live/skilld restart"
+    next="If the service is running, have it use the new version: $(quoted "$live/skilld") restart"
   else
-    next="To run it as a service: $live/skilld install"
+    next="To run it as a service: $(quoted "$live/skilld") install"
   fi
   place "$1/skilld" skilld
   for name in skill neuroskill; do
@@ -80,7 +88,7 @@ install_all() {
 uninstall_all() {
   for definition in "${HOME:-}/.config/systemd/user/skilld.service" "${HOME:-}/Library/LaunchAgents/skilld.plist"; do
     if exists "$target/skilld" && grep -qF "$target/skilld" "$definition" 2>/dev/null; then
-      fail "the service in $definition still runs it: first run $target/skilld uninstall"
+      fail "the service in $definition still runs it: first run $(quoted "$target/skilld") uninstall"
     fi
   done
   for name in skilld skill neuroskill; do
