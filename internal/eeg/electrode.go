@@ -14,6 +14,8 @@ type Electrode struct {
 	Placed bool
 	// Bipolar says that the name also gives a position that the channel is measured against, as in "C3-A2".
 	Bipolar bool
+	// Peripheral says that the name is that of a muscle, eye, heart or spare input. It is measured on its own, and has no say in the head's metrics.
+	Peripheral bool
 	// X runs to the right and Y to the nose, on a flat map whose unit circle
 	// passes through Fpz, T8, Oz and T7.
 	X, Y float64
@@ -34,8 +36,9 @@ func (e Electrode) Temporal() bool { return e.Placed && !e.Frontal() && math.Abs
 func (e Electrode) distance(other Electrode) float64 { return math.Hypot(e.X-other.X, e.Y-other.Y) }
 
 var (
-	positionName = regexp.MustCompile(`^(fp|af|fc|ft|cp|tp|po|f|c|t|p|o|i)(z|10|[1-9])$`)
-	rowFromFront = map[string]float64{
+	positionName   = regexp.MustCompile(`^(fp|af|fc|ft|cp|tp|po|f|c|t|p|o|i)(z|10|[1-9])$`)
+	peripheralName = regexp.MustCompile(`^((emg|eog|ecg|ekg)\d*|aux\d+)$`)
+	rowFromFront   = map[string]float64{
 		"fp": 0, "af": 1, "f": 2, "fc": 3, "ft": 3, "c": 4, "t": 4, "cp": 5, "tp": 5, "p": 6, "po": 7, "o": 8, "i": 9,
 	}
 	olderNames = map[string]string{
@@ -49,7 +52,7 @@ func Locate(name string) Electrode {
 	position, reference := positionsIn(name)
 	parts := positionName.FindStringSubmatch(cmp.Or(olderNames[position], position))
 	if parts == nil {
-		return Electrode{Name: name}
+		return Electrode{Name: name, Peripheral: peripheralName.MatchString(position)}
 	}
 	number, _ := strconv.Atoi(parts[2]) // "z" gives 0, the midline
 	x, y := project(rowFromFront[parts[1]], number)

@@ -79,7 +79,7 @@ func (m *Montage) fillSlots() {
 		for slot, name := range MuseChannels {
 			target := Locate(name)
 			for channel, electrode := range m.Electrodes {
-				if m.Slots[slot] != NoChannel || slices.Contains(m.Slots[:], channel) {
+				if m.Slots[slot] != NoChannel || slices.Contains(m.Slots[:], channel) || electrode.Peripheral {
 					continue
 				}
 				distance := math.MaxFloat64
@@ -91,7 +91,9 @@ func (m *Montage) fillSlots() {
 				}
 			}
 		}
-		m.Slots[bestSlot] = bestChannel
+		if !math.IsInf(bestDistance, 1) {
+			m.Slots[bestSlot] = bestChannel
+		}
 	}
 }
 

@@ -59,7 +59,7 @@ func NewAnalyzer(montage eeg.Montage) *Analyzer {
 // others alone. It fills channels, which has an entry for each electrode.
 // The result depends on w alone, and nothing is allocated.
 //
-// Each Good channel has an equal say, however strong it is: powers are averaged
+// Each Good channel of EEG has an equal say, however strong it is: powers are averaged
 // geometrically, and all else after it has been normalised.
 func (a *Analyzer) Measure(w *eeg.Window, out *catalog.Values, channels []eeg.ChannelReading) {
 	var mean channelMean
@@ -68,6 +68,12 @@ func (a *Analyzer) Measure(w *eeg.Window, out *catalog.Values, channels []eeg.Ch
 	for i := range w.Channels {
 		ch := &w.Channels[i]
 		channels[i] = eeg.ChannelReading{Quality: ch.Quality, Power: unmeasuredPowers}
+		if a.montage.Electrodes[i].Peripheral {
+			if ch.Good {
+				channels[i].Power = a.measureBands(w, i, new(channelMean), new(spectrum))
+			}
+			continue
+		}
 		mean.add(catalog.ContactQuality, ch.Quality)
 		if ch.Good {
 			good++

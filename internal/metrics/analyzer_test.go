@@ -150,3 +150,11 @@ func TestNothingStaleIsLeft(t *testing.T) {
 		t.Errorf("without a good channel: %v, %v", values, readings)
 	}
 }
+
+func TestMuscleAndEyeChannelsHaveNoSayInTheHeadsMetrics(t *testing.T) {
+	alpha, muscle := good(sine(10, 10, 0)), good(sine(30, 40, 0))
+	values := measure("EMG1 C3 EOG1 C4 AUX1 EMG10", muscle, alpha, muscle, alpha, muscle, eeg.WindowChannel{})
+	expect(t, values, catalog.RelAlpha, 1, 0.01)
+	expect(t, values, catalog.GoodChannels, 2, 0)
+	expect(t, values, catalog.ContactQuality, 1, 0)
+}

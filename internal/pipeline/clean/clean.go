@@ -41,6 +41,8 @@ type Cleaner struct {
 
 // channel is the work on one electrode.
 type channel struct {
+	// peripheral channels are no EEG, so they are neither outliers nor the peers of one.
+	peripheral bool
 	// usable says that there is a signal to clean. Without one, the rest is stale.
 	usable   bool
 	source   []float32 // at the source's rate
@@ -70,6 +72,7 @@ func New(layout eeg.Layout, mainsHz int) *Cleaner {
 	mostLosses := int(maxLostShare*float64(n) + 2/minBlankShare)
 	for i := range c.channels {
 		ch := &c.channels[i]
+		ch.peripheral = eeg.Locate(layout.Channels[i]).Peripheral
 		ch.source, ch.losses = make([]float32, n), make([]span, 0, mostLosses)
 		ch.wide, ch.samples = ch.source, make([]float32, eeg.WindowSamples)
 		if c.resampler != nil {

@@ -57,7 +57,7 @@ func (c *Cleaner) judge() {
 			fitness = ch.evidence.fitness()
 		}
 		c.window.Channels[i] = eeg.WindowChannel{Quality: fitness}
-		if fitness >= minFitness {
+		if fitness >= minFitness && !c.channels[i].peripheral {
 			c.levels = append(c.levels, c.channels[i].evidence.level)
 		}
 	}
@@ -67,7 +67,10 @@ func (c *Cleaner) judge() {
 		if !ch.usable {
 			continue
 		}
-		fitness := min(out.Quality, outlierLimit.score(ch.evidence.level/peers))
+		fitness := out.Quality
+		if !ch.peripheral {
+			fitness = min(fitness, outlierLimit.score(ch.evidence.level/peers))
+		}
 		out.Quality = min(fitness, max(minFitness, mainsLimit.score(math.Sqrt(ch.evidence.mainsPower))))
 		if fitness >= minFitness {
 			out.Good, out.Samples, out.Wide, out.MainsPower = true, ch.samples, ch.wide, ch.evidence.mainsPower
