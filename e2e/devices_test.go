@@ -152,6 +152,8 @@ func TestAFailedConnectGoesBackToTheDeviceBefore(t *testing.T) {
 	}
 	testkit.WantText(t, w.run(1, "connect", "muse:Muse-1A2X", "--timeout", 1).err, "not found", "goes back to "+ownMuse)
 	w.untilStreaming(ownMuse)
+	testkit.WantText(t, w.run(1, "connect", "cyton:/dev/serial/by-id/mistyped").err, "plug in the dongle", "goes back to "+ownMuse)
+	w.untilStreaming(ownMuse)
 
 	own.SetPower(false)
 	w.run(1, "connect", "tcp:9000", "--timeout", 1)
@@ -199,4 +201,18 @@ func TestListenersAreToldOfALostDeviceWhoseScoresAreGone(t *testing.T) {
 	if s := w.status(); s.Scores != nil || len(s.SignalQuality) > 0 || s.Session != nil || s.Device.Error == nil {
 		t.Errorf("%+v", s.Live)
 	}
+}
+
+func TestStatusCountsWhatTheRadioDoesToEachStream(t *testing.T) {
+	if !alone(t) {
+		return
+	}
+	own := musetest.New(musetest.Options{Radio: bletest.Radio{Loss: 0.1, Reorder: 0.2}})
+	w, _ := amongBluetooth(t, own.Peripheral)
+	w.run(0, "connect", "muse")
+	w.until("the counts", func(s protocol.Status) bool {
+		streams := s.Device.Streams
+		return streams["eeg"].Incomplete > 0 && streams["accel"].Lost > 0 && streams["accel"].Reordered+streams["gyro"].Reordered > 0
+	})
+	testkit.WantText(t, w.run(0, "status").out, "without a channel", "reordered")
 }

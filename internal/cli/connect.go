@@ -10,6 +10,7 @@ import (
 
 func (a *app) connectCommand() *cobra.Command {
 	var params protocol.ConnectParams
+	var timeout int
 	command := &cobra.Command{
 		Use:   "connect [SPEC]",
 		Short: "Record from a device, now and whenever it is switched on",
@@ -17,6 +18,7 @@ func (a *app) connectCommand() *cobra.Command {
 device, which skilld picks up whenever it is switched on.
 
 Without a SPEC: the preferred device, else the only one in reach.
+If no samples come, skilld goes back to the device before, or else keeps trying.
 
 SPEC:
   muse[:NAME]       a Muse, by name, part of a name, or address
@@ -36,7 +38,10 @@ SPEC:
 			if len(args) > 0 && args[0] == "" || command.Flags().Changed("montage") && params.Montage == "" {
 				return usagef("the SPEC and --montage may be left out, but not empty")
 			}
-			return checkSeconds("--timeout", *params.Seconds, 600)
+			if command.Flags().Changed("timeout") {
+				params.Seconds = &timeout
+			}
+			return checkSeconds("--timeout", timeout, 600)
 		},
 		RunE: a.withDaemon(func(args []string) error {
 			params.Source = strings.Join(args, "")
@@ -46,7 +51,7 @@ SPEC:
 		}),
 	}
 	command.Flags().StringVar(&params.Montage, "montage", "", "the electrode on each channel, with commas between and - for none;\n\""+protocol.DefaultMontage+"\" brings back the device's own names")
-	params.Seconds = command.Flags().Int("timeout", 20, "seconds to wait for samples")
+	command.Flags().IntVar(&timeout, "timeout", 20, "seconds to wait for samples")
 	return command
 }
 

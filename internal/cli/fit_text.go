@@ -9,8 +9,12 @@ import (
 	"skill/internal/protocol"
 )
 
-// mostBars is how many electrodes get a line each. More would not fit on a screen.
-const mostBars = 16
+const (
+	// mostBars is how many electrodes get a line each. More would not fit on a screen.
+	mostBars = 16
+	// contactBarWidth is wide enough to be read from across a desk, with both hands on the headset.
+	contactBarWidth = 40
+)
 
 var contactColours = map[string]int{protocol.ContactGood: 35, protocol.ContactFair: 142, protocol.ContactPoor: 208, protocol.ContactBad: 196}
 
@@ -23,7 +27,7 @@ func renderFit(p *page, fit protocol.FitReply) {
 	}
 	if len(fit.Electrodes) <= mostBars {
 		for _, e := range fit.Electrodes {
-			p.coloured(contactColours[e.Contact], fmt.Sprintf("%-10.20s %.2f  %s  %s", e.Name, e.Quality, bar(e.Quality, barWidth), e.Contact))
+			p.coloured(contactColours[e.Contact], fmt.Sprintf("%-10.20s %.2f  %s  %s", e.Name, e.Quality, bar(e.Quality, contactBarWidth), e.Contact))
 		}
 	} else {
 		renderByGrade(p, fit.Electrodes)
@@ -66,7 +70,7 @@ func whyNoReading(d protocol.Device) string {
 		return *d.Error
 	case !d.Streaming:
 		return "no samples are arriving"
-	case d.EEGLost > 0:
+	case d.EEGLost > 0 || d.Streams[eeg.EEG.String()].Incomplete > 0:
 		return "waiting for 5 s of unbroken signal; samples are being lost, so bring the device nearer"
 	}
 	return "waiting for 5 s of unbroken signal"

@@ -73,21 +73,30 @@ func renderDevice(p *page, d protocol.Device) {
 	title := "Samples"
 	for stream := range eeg.StreamCount {
 		if counts, present := d.Streams[stream.String()]; present {
-			p.row(title, stream.String()+" "+describeCounts(counts))
-			title = ""
+			for _, line := range describeCounts(counts) {
+				p.row(title, stream.String()+" "+line)
+				title = ""
+			}
 		}
 	}
 }
 
-func describeCounts(c protocol.StreamCounts) string {
-	text := fmt.Sprintf("%d, %d lost", c.Samples, c.Lost)
-	if c.Lost > 0 {
-		text += fmt.Sprintf(" (%s%%)", number(100*float64(c.Lost)/float64(c.Samples+c.Lost)))
+// describeCounts gives a line for the samples, and one for the packets if any was out of order.
+func describeCounts(c protocol.StreamCounts) []string {
+	share := func(count int64) string {
+		if count == 0 {
+			return ""
+		}
+		return fmt.Sprintf(" (%s%%)", number(100*float64(count)/float64(c.Samples+c.Lost)))
+	}
+	lines := []string{fmt.Sprintf("%d, %d lost%s", c.Samples, c.Lost, share(c.Lost))}
+	if c.Incomplete > 0 {
+		lines[0] += fmt.Sprintf(", %d without a channel%s", c.Incomplete, share(c.Incomplete))
 	}
 	if c.Reordered+c.Repeated+c.Discarded > 0 {
-		text += fmt.Sprintf("; packets: %d reordered, %d repeated, %d discarded", c.Reordered, c.Repeated, c.Discarded)
+		lines = append(lines, fmt.Sprintf("packets: %d reordered, %d repeated, %d discarded", c.Reordered, c.Repeated, c.Discarded))
 	}
-	return text
+	return lines
 }
 
 func describeDevice(d protocol.Device) string {

@@ -53,6 +53,9 @@ func (o *owner) Connect(ctx context.Context, params protocol.ConnectParams) (pro
 	t := o.newTarget(spec)
 	t.montage = params.Montage
 	t.strict.Store(true)
+	if l, connected := o.device.connection(); connected && l.spec.IsDevice() && !l.isNamedBy(spec) {
+		t.hurried = params.Seconds == nil && spec.Kind != devices.TCP // whose sender is started afterwards
+	}
 	r, err := o.switchTo(t)
 	if err == nil && r != nil {
 		err = o.settle(r, t, spec, awaitSamples(ctx, r, patience))

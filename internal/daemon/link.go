@@ -77,7 +77,8 @@ func (l *link) counts() map[string]protocol.StreamCounts {
 	for stream := range eeg.StreamCount {
 		if c := timed[stream]; l.recording.Streams[stream].Present() {
 			counts[stream.String()] = protocol.StreamCounts{
-				Samples: l.samples[stream], Lost: l.lost[stream], Reordered: c.Reordered, Repeated: c.Repeated, Discarded: c.Discarded,
+				Samples: l.samples[stream], Lost: l.lost[stream], Incomplete: c.Incomplete,
+				Reordered: c.Reordered, Repeated: c.Repeated, Discarded: c.Discarded,
 			}
 		}
 	}

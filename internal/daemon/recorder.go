@@ -86,6 +86,9 @@ func (r *recorder) changed(state acquire.State) {
 	}
 	if errors.Is(state.Err, acquire.ErrNotFound) {
 		r.log.infoOnce("waiting for the device", state.Err)
+		if r.rota.current().hurried {
+			r.decide(state.Err)
+		}
 		return
 	}
 	r.log.warnOnce("cannot connect; trying again", state.Err)

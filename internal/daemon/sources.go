@@ -22,6 +22,8 @@ type target struct {
 	montage string
 	// strict refuses a montage that does not fit. It is set only while someone waits to be told: a night is worth more than its names.
 	strict atomic.Bool
+	// hurried gives up at the first search that finds nothing, because a recording was broken off for it.
+	hurried bool
 	// prefer makes it the preferred device once it has connected.
 	prefer bool
 	// trusted says that it is no typing mistake: it has connected, or was there at the start.
@@ -70,7 +72,8 @@ func (r *rota) Open(ctx context.Context) (eeg.Recording, error) {
 			other.Release()
 		}
 	}
-	t.spec, t.trusted, r.targets, r.turn = pinned, true, []*target{t}, 0
+	t.spec, t.trusted, t.hurried = pinned, true, false
+	r.targets, r.turn = []*target{t}, 0
 	return recording, nil
 }
 

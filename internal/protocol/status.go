@@ -81,11 +81,13 @@ type Device struct {
 
 // StreamCounts is how one stream has fared. Samples are counted on one channel.
 type StreamCounts struct {
-	Samples   int64 `json:"samples"`
-	Lost      int64 `json:"samples_lost"`
-	Reordered int64 `json:"packets_reordered"`
-	Repeated  int64 `json:"packets_repeated"`
-	Discarded int64 `json:"packets_discarded"`
+	Samples int64 `json:"samples"`
+	Lost    int64 `json:"samples_lost"`
+	// Incomplete samples lack a channel, as when a Muse loses one electrode's packet.
+	Incomplete int64 `json:"samples_incomplete"`
+	Reordered  int64 `json:"packets_reordered"`
+	Repeated   int64 `json:"packets_repeated"`
+	Discarded  int64 `json:"packets_discarded"`
 }
 
 // LiveSession is the recording in progress.
