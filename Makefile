@@ -6,31 +6,53 @@ GOLANGCI := $(TOOLS)/golangci-lint-$(GOLANGCI_VERSION)
 FUZZTIME ?= 10s
 # The race detector needs a C compiler; the product does not.
 RACE ?= $(if $(shell command -v $(shell $(GO) env CC)),-race)
+# On a Mac, Bluetooth does.
+CGO ?= $(if $(filter-out darwin,$(shell $(GO) env GOHOSTOS GOOS)),0,1)
+PREFIX ?= $(HOME)/.local
 
-.PHONY: build demo test lint cross fuzz bench eval-sleep docs clean
+.PHONY: build install uninstall demo test lint lint-go lint-python cross fuzz bench eval-sleep docs clean
 
 build: ## bin/skilld and bin/skill
-	CGO_ENABLED=0 $(GO) build -o bin/ ./cmd/...
+	CGO_ENABLED=$(CGO) $(GO) build -o bin/ ./cmd/...
+
+install uninstall: export PREFIX := $(PREFIX)
+install: build ## skilld, skill and neuroskill, into PREFIX/bin
+	@scripts/install.sh install bin
+
+uninstall: ## remove them, and keep the data
+	@scripts/install.sh uninstall
 
 demo: build ## a tour on simulated signal, in a throw-away data folder
 	@scripts/demo.sh
 
-# The second run has the tests that the race detector would slow too much or disturb.
-test: ## every test; those on public recordings need SKILL_DATA
-	$(if $(RACE),CGO_ENABLED=1 $(GO) test -race -short ./...,@echo "No C compiler: running without the race detector.")
-	CGO_ENABLED=0 $(GO) test ./...
+# Tests check us against BrainFlow, liblsl and others, if there is a Python to install them with.
+PEERS ?= $(shell $(PYTHON) -c 'import sys, ensurepip; sys.version_info >= (3, 11) and print("$(TOOLS)/peers/.ready")' 2>/dev/null)
+# Many tests wait for emulated devices, so more run at once than there are cores.
+TEST := $(GO) test -p 4 -parallel 6
+# These start no goroutine, and the race detector slows their arithmetic tenfold.
+SEQUENTIAL := /internal/(dsp|metrics|pipeline/clean|recording|sleep|acquire/sim)(/|$$)
 
-lint: $(GOLANGCI) $(TOOLS)/lint/.ready ## linters and type checkers
+# The second run has the tests that the race detector would slow too much or disturb.
+test: export SKILL_PEER_PYTHON ?= $(if $(PEERS),$(TOOLS)/peers/bin/python)
+test: $(PEERS) ## every test; those on public recordings need SKILL_DATA
+	$(if $(RACE),CGO_ENABLED=1 $(TEST) -race -short $$($(GO) list ./... | grep -Ev '$(SEQUENTIAL)'),@echo "No C compiler: running without the race detector.")
+	CGO_ENABLED=0 $(TEST) ./...
+
+lint: lint-go lint-python ## linters and type checkers
+
+lint-go: $(GOLANGCI)
 	$(GO) mod tidy -diff
 	CGO_ENABLED=0 $(GOLANGCI) run
+
+lint-python: $(TOOLS)/lint/.ready
 	$(TOOLS)/lint/bin/ruff check .
 	$(TOOLS)/lint/bin/ruff format --check .
-	$(TOOLS)/lint/bin/mypy bench
-	$(TOOLS)/lint/bin/mypy training
+	$(TOOLS)/lint/bin/mypy bench training peers examples
 
-cross: ## compile for the other supported systems
+# Nothing is kept, so optimising would only take time.
+cross: build ## compile for the other supported systems too
 	for target in linux/arm64 darwin/arm64 windows/amd64; do \
-		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build ./... || exit 1; \
+		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build -gcflags='all=-N -l -dwarf=false' ./... || exit 1; \
 	done
 
 fuzz: ## each fuzz target for FUZZTIME
@@ -51,12 +73,13 @@ clean:
 	rm -rf bin $(TOOLS)
 
 $(GOLANGCI):
-	GOBIN=$(TOOLS) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+	CGO_ENABLED=0 GOBIN=$(TOOLS) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 	mv $(TOOLS)/golangci-lint $@
 
 $(TOOLS)/lint/.ready: .ci/requirements.txt training/requirements.txt
 $(TOOLS)/bench/.ready: bench/requirements.txt
-$(TOOLS)/lint/.ready $(TOOLS)/bench/.ready:
+$(TOOLS)/peers/.ready: peers/requirements.txt
+$(TOOLS)/lint/.ready $(TOOLS)/bench/.ready $(TOOLS)/peers/.ready:
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/pip install --quiet --disable-pip-version-check -r $<
+	$(@D)/bin/pip install --quiet --disable-pip-version-check --no-compile -r $<
 	touch $@

@@ -12,12 +12,13 @@ import (
 // flow lists the top packages in the order in which data moves. A package may
 // import those on its own line or above, and so never one that it feeds.
 var flow = [][]string{
-	{"dsp", "hnsw", "atomicfile", "home", "peer"},
+	{"dsp", "hnsw", "atomicfile", "home", "peer", "lsl"},
+	{"discovery", "service", "logfile"},
 	{"metrics/catalog"},
 	{"eeg"},
 	{"protocol"},
 	{"sleep"},
-	{"acquire", "recording"},
+	{"acquire", "recording", "outlet"},
 	{"metrics", "zuna"},
 	{"pipeline"},
 	{"storage"},
@@ -25,7 +26,7 @@ var flow = [][]string{
 	{"nights"},
 	{"analysis"},
 	{"api"},
-	{"daemon", "client"},
+	{"daemon", "client", "doctor"},
 	{"cli"},
 }
 
@@ -68,7 +69,7 @@ func TestDataMovesOneWay(t *testing.T) {
 }
 
 func TestTheCLILinksNoDSPSQLiteOrDeviceCode(t *testing.T) {
-	allowed := []string{"cli", "client", "protocol", "home", "peer", "atomicfile", "eeg", "metrics/catalog"}
+	allowed := []string{"cli", "client", "doctor", "discovery", "service", "protocol", "home", "peer", "atomicfile", "eeg", "metrics/catalog"}
 	for _, path := range goList(t, "-deps", "./cmd/skill") {
 		own, isOwn := strings.CutPrefix(path, "skill/internal/")
 		heavy := slices.ContainsFunc([]string{"modernc.org", "gonum.org", "gorgonia.org", "github.com/viterin"}, func(top string) bool { return within(path, top) })

@@ -6,6 +6,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"skill/internal/acquire/timing"
 	"skill/internal/api"
 	"skill/internal/eeg"
 	"skill/internal/testkit/archivekit"
@@ -14,7 +15,7 @@ import (
 func TestScoresOfAStalledDeviceAreNotShownAsLive(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		d := newDevice(api.NewHub(slog.New(slog.DiscardHandler)))
-		d.connect(archivekit.Recording(0), nil)
+		d.connect(&link{recording: archivekit.Recording(0)})
 		d.onPacket(eeg.Block{Samples: [][]float32{{1}, {2}}})
 		d.onReading(eeg.Epoch{Channels: []eeg.ChannelReading{{Quality: 0.9}, {Quality: 0.5}}})
 		if live, _ := d.snapshot(); live.Scores == nil || !live.Device.Streaming || live.SignalQuality["af8"] != 0.5 {
@@ -25,4 +26,21 @@ func TestScoresOfAStalledDeviceAreNotShownAsLive(t *testing.T) {
 			t.Errorf("after a stall: %+v", live)
 		}
 	})
+}
+
+func TestTheFittedRateIsAbsentUntilItIsMeasured(t *testing.T) {
+	const nominal, truth = 256, 256.02
+	l := link{timed: timing.NewSource(nil)}
+	l.recording.Streams[eeg.EEG] = eeg.Layout{Channels: []string{"Cz"}, Rate: nominal}
+	for second := range int64(120) {
+		first := second * nominal
+		skew := time.Duration((float64(first)/truth - float64(second)) * float64(time.Second))
+		if second < 10 {
+			skew += 30 * time.Millisecond // the fit has yet to settle
+		}
+		l.addBlock(eeg.Block{First: first, Skew: skew, Samples: [][]float32{{0}}})
+		if got := l.fittedRate(); (got != nil) != (second >= 60) || got != nil && *got != truth {
+			t.Fatalf("after %d s: %v", second, got)
+		}
+	}
 }

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"os"
+	"reflect"
 	"testing"
 
 	"skill/internal/testkit"
@@ -11,7 +12,7 @@ func TestTheAnnotatedFileHoldsTheDefaults(t *testing.T) {
 	text, err := os.ReadFile(testkit.RepoPath("configs", "preferences.json"))
 	testkit.Check(t, err)
 	got, err := parsePreferences(text)
-	if err != nil || got != defaultPreferences() {
+	if err != nil || !reflect.DeepEqual(got, defaultPreferences()) {
 		t.Errorf("%+v (%v)", got, err)
 	}
 	for name := range got.keys() {
@@ -34,15 +35,18 @@ func TestPreferencesAsWindowsSavesThem(t *testing.T) {
 
 func TestBadPreferencesNameTheCause(t *testing.T) {
 	for text, phrase := range map[string]string{
-		"{\n\"port\": 1,\n}":  "line 3",
-		"":                    "malformed JSON",
-		`[]`:                  "JSON object",
-		`{"mains_hz":55}`:     "mains_hz must be 50, 60",
-		`{"store_raw":"no"}`:  "store_raw must be true or false",
-		`{"auth":"none"}`:     `"strict"`,
-		`{"port":70000}`:      "0-65535",
-		`{"storeraw":false}`:  `unknown key "storeraw"`,
-		`{"a":1,"version":2}`: "newer version",
+		"{\n\"port\": 1,\n}":         "line 3",
+		"":                           "malformed JSON",
+		`[]`:                         "JSON object",
+		`{"mains_hz":55}`:            "mains_hz must be 50, 60",
+		`{"store_raw":"no"}`:         "store_raw must be true or false",
+		`{"auth":"none"}`:            `"strict"`,
+		`{"port":70000}`:             "0-65535",
+		`{"storeraw":false}`:         `unknown key "storeraw"`,
+		`{"a":1,"version":2}`:        "newer version",
+		`{"source":"radio"}`:         "source: unknown source",
+		`{"lsl_outlet":true}`:        `lsl_outlet must be "off"`,
+		`{"montages":{"muse":"Q1"}}`: "montages: muse: channel 1",
 	} {
 		_, err := parsePreferences([]byte(text))
 		testkit.WantError(t, err, phrase)
@@ -54,7 +58,7 @@ func FuzzPreferences(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text []byte) {
 		preferences, err := parsePreferences(text)
 		for name, key := range preferences.keys() {
-			if err == nil && !key.valid() {
+			if err == nil && key.check() != nil {
 				t.Fatalf("accepted a bad %s", name)
 			}
 		}
