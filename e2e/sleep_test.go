@@ -135,7 +135,7 @@ func TestFaultsOfANightAreUnscoredAndLeaveTheRestAlone(t *testing.T) {
 		t.Fatalf("the clean night is %s", want)
 	}
 
-	noise := rand.New(rand.NewPCG(1, 1))
+	noise, walked := rand.New(rand.NewPCG(1, 1)), 0.0
 	during := func(sample func(int) float32) func(*testkit.EDF) {
 		return func(file *testkit.EDF) {
 			for _, signal := range file.Signals {
@@ -151,6 +151,10 @@ func TestFaultsOfANightAreUnscoredAndLeaveTheRestAlone(t *testing.T) {
 			return float32(min(max(3000*math.Sin(2*math.Pi*50*float64(i)/eeg.WindowRate), -1000), 1000))
 		}),
 		"poor contact": during(func(int) float32 { return float32(80 * noise.NormFloat64()) }),
+		"on the pillow": during(func(int) float32 {
+			walked = 0.98*walked + 3*noise.NormFloat64()
+			return float32(walked)
+		}),
 		"dropout": func(file *testkit.EDF) {
 			for i, signal := range file.Signals {
 				file.Signals[i].Samples = slices.Delete(signal.Samples, faultFrom*perMinute, faultTo*perMinute)

@@ -135,11 +135,14 @@ func (rs rows) spectrogram() *protocol.Spectrogram {
 
 func (rs rows) notes() (notes []string) {
 	const noticeableShare = 0.1
-	lost, otherSignal, apart := 0, 0, false
+	lost, otherSignal, lifeless, apart := 0, 0, 0, false
 	for i, row := range rs {
-		if row.otherSignal {
+		switch {
+		case row.otherSignal:
 			otherSignal++
-		} else if !row.scored() {
+		case row.lifeless:
+			lifeless++
+		case !row.scored():
 			lost++
 		}
 		apart = apart || i > 0 && row.key-rs[i-1].key > maxBreak.Milliseconds()
@@ -152,6 +155,7 @@ func (rs rows) notes() (notes []string) {
 	note(float64(lost) > noticeableShare*float64(len(rs)),
 		"%.0f%% of the time had no usable signal, and counts as neither sleep nor wake.", 100*float64(lost)/float64(len(rs)))
 	note(otherSignal >= rowsPerMinute, "%d min are unscored because the reference electrodes were usable for only part of the time.", otherSignal/rowsPerMinute)
+	note(lifeless >= rowsPerMinute, "%d min are unscored because the signal was too steady to be EEG, as when the headset is off the head.", lifeless/rowsPerMinute)
 	note(apart, "The range holds recordings over two hours apart, which the statistics treat as one night.")
 	return notes
 }

@@ -7,6 +7,7 @@ import (
 
 	"skill/internal/protocol"
 	"skill/internal/sleep"
+	"skill/internal/sleep/lifeless"
 	"skill/internal/sleep/stager"
 	"skill/internal/storage"
 )
@@ -28,6 +29,8 @@ type row struct {
 	isSimulated bool
 	// otherSignal marks 30 s that were left out because other electrodes made them.
 	otherSignal bool
+	// lifeless marks 30 s that were left out because no brain made them.
+	lifeless bool
 }
 
 type rows []row
@@ -115,20 +118,34 @@ func (r *Reporter) stage(ctx context.Context, b block) (rows, error) {
 	}
 	stored = slices.DeleteFunc(stored, func(epoch storage.SleepEpoch) bool { return !slices.Contains(b.recordings, epoch.Recording) })
 	laid := layOut(b, stored)
+	laid.dropLifeless()
 	laid.dropLastingNoise()
-	night := make([]*sleep.Features, len(laid))
-	for i, row := range laid {
-		if row.epoch != nil {
-			night[i] = &row.epoch.Features
-		}
-	}
-	for i, score := range r.stager.Stage(night) {
+	for i, score := range r.stager.Stage(laid.features()) {
 		// Noise can be a sign of waking, but never of sleep.
 		if !score.Stage.Asleep() || !laid[i].epoch.Noisy {
 			laid[i].Score = score
 		}
 	}
 	return laid, nil
+}
+
+func (rs rows) features() []*sleep.Features {
+	night := make([]*sleep.Features, len(rs))
+	for i, row := range rs {
+		if row.epoch != nil {
+			night[i] = &row.epoch.Features
+		}
+	}
+	return night
+}
+
+// dropLifeless comes before staging, since what it drops would also shift the stages of the rest.
+func (rs rows) dropLifeless() {
+	for i, found := range lifeless.Find(rs.features()) {
+		if found {
+			rs[i].epoch, rs[i].lifeless = nil, true
+		}
+	}
 }
 
 // dropLastingNoise keeps noisy epochs only in short breaks of a clean signal.

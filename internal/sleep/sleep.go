@@ -48,6 +48,12 @@ const FeatureCount = 34
 // Features is what the stager knows of an epoch; package features defines them.
 type Features [FeatureCount]float32
 
+// Level gives two features of a wavelet level: 0 is A5, and 1 to 5 are D5 to D1.
+func (f *Features) Level(level int) (entropy, variance float64) {
+	const perLevel = 4
+	return float64(f[level*perLevel+2]), float64(f[level*perLevel+3])
+}
+
 // The bins of a Spectrum: 0.5, 1, ... 30 Hz.
 const (
 	SpectrumBins  = 60

@@ -37,10 +37,10 @@ func measure(features *sleep.Features) (m measures, ok bool) {
 	if features == nil {
 		return m, false
 	}
-	const perLevel, entropy, variance, shares, spectralEntropy, edge = 4, 2, 3, 24, 29, 30
+	const shares, spectralEntropy, edge = 24, 29, 30
 	for level := range levelCount {
-		m[level] = math.Log(float64(features[level*perLevel+variance]))
-		m[levelCount+bandCount+level] = float64(features[level*perLevel+entropy])
+		entropy, variance := features.Level(level)
+		m[level], m[levelCount+bandCount+level] = math.Log(variance), entropy
 	}
 	for band := range bandCount {
 		m[levelCount+band] = math.Log(float64(features[shares+band]))
