@@ -20,6 +20,17 @@ func (r row) seconds() protocol.Seconds { return protocol.Seconds(r.key / 1000) 
 
 func (r row) scored() bool { return r.Stage != sleep.Unscored }
 
+func (r row) asleep() bool { return r.Stage.Asleep() }
+
+func (rs rows) count(counts func(row) bool) (n int) {
+	for _, row := range rs {
+		if counts(row) {
+			n++
+		}
+	}
+	return n
+}
+
 func (rs rows) simulated() bool {
 	return slices.ContainsFunc(rs, func(r row) bool { return r.isSimulated })
 }

@@ -32,30 +32,6 @@ type period struct {
 	notes     []string
 }
 
-// lastNight is the newest night, or else the longest nap, whose middle lies in the last 24 hours or after yesterday's noon.
-func (r *Reporter) lastNight(ctx context.Context, now time.Time) (period, error) {
-	year, month, day := now.Date()
-	since := time.Date(year, month, day-1, 12, 0, 0, 0, now.Location())
-	if dayAgo := now.Add(-24 * time.Hour); dayAgo.Before(since) {
-		since = dayAgo
-	}
-	var best period
-	searched := storage.Span{First: since.UnixMilli(), Last: now.UnixMilli()}
-	err := r.eachPeriod(ctx, searched, func(p period) bool {
-		if p.middle.After(since) && p.Start <= protocol.SecondsOf(now) && p.sleepRows > best.sleepRows {
-			best = p
-		}
-		return best.sleepRows < nightRows
-	})
-	if err == nil && best.sleepRows == 0 {
-		err = protocol.Errorf(protocol.NoData, "no sleep was recorded since %s", since.Format("2006-01-02 15:04"))
-	}
-	if best.sleepRows < nightRows {
-		best.notes = append(best.notes, "No night was found, so this is the longest nap since yesterday.")
-	}
-	return best, err
-}
-
 // Nights lists the longest sleep of each of the newest days that have one. A day runs from noon to noon in a zone.
 func (r *Reporter) Nights(ctx context.Context, params protocol.NightsParams, zone *time.Location) (protocol.NightsReply, error) {
 	reply := protocol.NightsReply{Nights: []protocol.Night{}}
@@ -141,7 +117,7 @@ func periodsIn(all rows, chain []block) (periods []period) {
 		}
 	}
 	for _, bout := range bouts {
-		if p := newPeriod(all[bout[0]:bout[1]+1], chain); p.sleepRows >= minSleepRows {
+		if p := newPeriod(all[bout[0]:bout[1]+1], all, chain); p.sleepRows >= minSleepRows {
 			periods = append(periods, p)
 		}
 	}
@@ -149,12 +125,12 @@ func periodsIn(all rows, chain []block) (periods []period) {
 }
 
 // newPeriod widens sleep to the sessions in which it began and ended, so that other sessions of the day stay out.
-func newPeriod(asleep rows, chain []block) period {
+func newPeriod(asleep, all rows, chain []block) period {
 	onset, lastRow := asleep[0].key, asleep[len(asleep)-1].key
-	p := period{middle: time.UnixMilli((onset + lastRow) / 2)}
-	for _, row := range asleep {
-		if row.Stage.Asleep() {
-			p.sleepRows++
+	p := period{middle: time.UnixMilli((onset + lastRow) / 2), sleepRows: asleep.count(row.asleep)}
+	noteLoss := func(side string, beside rows) {
+		if 2*beside.count(row.scored) < len(beside) {
+			p.notes = append(p.notes, "Most of the two hours "+side+" this sleep had no usable signal, so the night may have been longer.")
 		}
 	}
 	start, end := sessionAround(chain, onset).First, sessionAround(chain, lastRow).Last+protocol.SleepRowSeconds*1000
@@ -162,10 +138,12 @@ func newPeriod(asleep rows, chain []block) period {
 		start = onset - keptWake.Milliseconds()
 		p.notes = append(p.notes, "The recording began over two hours before sleep, so the report starts 30 minutes before it: "+
 			"efficiency and the time to fall asleep mean little. Give the time of going to bed with --start and --end.")
+		noteLoss("before", all.between(onset-maxBreak.Milliseconds(), onset))
 	}
 	if end-lastRow > maxBreak.Milliseconds() {
 		end = lastRow + keptWake.Milliseconds()
 		p.notes = append(p.notes, "The recording went on for over two hours after sleep, so the report ends 30 minutes after it.")
+		noteLoss("after", all.between(lastRow, lastRow+maxBreak.Milliseconds()))
 	}
 	p.Range = protocol.Range{Start: protocol.Seconds(start / 1000), End: protocol.Seconds(end / 1000)}
 	return p

@@ -45,6 +45,13 @@ func (rs rows) fillTo(next, limit storage.Key, simulated bool) rows {
 	return rs
 }
 
+// between gives the rows that start from one key on, and before another.
+func (rs rows) between(from, limit storage.Key) rows {
+	indexOf := func(key storage.Key) int { return sort.Search(len(rs), func(i int) bool { return rs[i].key >= key }) }
+	rs = rs[:indexOf(limit)]
+	return rs[indexOf(from):]
+}
+
 // freshness is the number of 5 s epochs that a live block may have gained since it was staged.
 type freshness int
 
@@ -72,14 +79,12 @@ func (r *Reporter) rowsOf(ctx context.Context, blocks []block, span storage.Span
 		if err != nil {
 			return nil, err
 		}
-		from := sort.Search(len(staged), func(i int) bool { return staged[i].key >= span.First })
-		to := sort.Search(len(staged), func(i int) bool { return staged[i].key > span.Last })
-		if from < to && len(all) > 0 {
-			if next := all[len(all)-1].key + stageMillis; staged[from].key-next <= maxBreak.Milliseconds() {
-				all = all.fillTo(next, staged[from].key-stageMillis/2, false)
+		if staged = staged.between(span.First, min(span.Last, b.end())+1); len(staged) > 0 && len(all) > 0 {
+			if next := all[len(all)-1].key + stageMillis; staged[0].key-next <= maxBreak.Milliseconds() {
+				all = all.fillTo(next, staged[0].key-stageMillis/2, false)
 			}
 		}
-		if all = append(all, staged[from:to]...); len(all) > maxRows {
+		if all = append(all, staged...); len(all) > maxRows {
 			return nil, protocol.Errorf(protocol.TooLarge, "the range holds over %d days of signal: choose a shorter one", maxRows*sleep.EpochSeconds/86400)
 		}
 	}
