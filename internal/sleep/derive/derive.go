@@ -109,6 +109,8 @@ func (d *Deriver) Derive(raw [][]float32, contact []Contact) (Signal, bool) {
 func (d *Deriver) derive(raw [][]float32, contact []Contact, noisy bool) (Signal, bool) {
 	split := len(d.front)
 	front, reference := d.usable(raw[:split], contact[:split], noisy), d.usable(raw[split:], contact[split:], noisy)
+	// A file may repeat one signal under several names, and then the difference is nothing.
+	reference = slices.DeleteFunc(reference, func(in input) bool { return slices.ContainsFunc(front, in.isCopyOf) })
 	signal := Signal{Derivation: Referenced, Noisy: noisy}
 	if len(reference) == 0 {
 		signal.Derivation = AsRecorded
@@ -136,6 +138,10 @@ func (d *Deriver) derive(raw [][]float32, contact []Contact, noisy bool) (Signal
 type input struct {
 	samples []float32
 	quality float64
+}
+
+func (in input) isCopyOf(other input) bool {
+	return slices.EqualFunc(in.samples, other.samples, func(a, b float32) bool { return a == b || missing(a) && missing(b) })
 }
 
 // usable picks the electrodes that were good throughout, or failing any, those that nearly were.

@@ -85,6 +85,13 @@ func TestElectrodesCombineByQuality(t *testing.T) {
 	}
 }
 
+func TestACopyOfTheFrontIsNoReference(t *testing.T) {
+	d, raw := museEpoch(100, 0, [4]float64{30, 30, 30, 30})
+	if signal, ok := d.Derive(raw, slices.Repeat([]Contact{good}, 4)); !ok || signal.Derivation != AsRecorded || misfit(signal, 30) > 1 {
+		t.Errorf("got %q, usable: %v", signal.Derivation, ok)
+	}
+}
+
 // The derivation has 141 µV RMS of hum before it is filtered.
 func TestHumOffsetAndLossesLeaveLittle(t *testing.T) {
 	contact := slices.Repeat([]Contact{good}, 4)
