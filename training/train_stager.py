@@ -5,6 +5,7 @@ SUBJECT-NIGHT.features.npy or SUBJECT-NIGHT.edf. EDF files are measured by bin/s
 """
 
 import argparse
+import os
 from collections.abc import Callable
 from pathlib import Path
 
@@ -26,6 +27,10 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--bin", type=Path, default=PROGRAMS, help="the folder with skilld and skill")
     args = parser.parse_args()
+    if min(args.networks, args.steps) < 1:
+        parser.error("--networks and --steps must be at least 1")
+    if args.output and (args.output.is_dir() or not os.access(args.output.parent, os.W_OK)):
+        parser.error(f"--output must name a file in a folder that can be written to, not {args.output}")
 
     nights = [night for folder in args.folders for night in read_nights(folder, args.bin)]
     subjects = sorted({night.subject for night in nights})
