@@ -18,7 +18,7 @@ EPOCHS, WAKING_EPOCHS = 200, 90
 
 
 def synthetic_features(model: Model) -> Floats:
-    """Return a long, loud and spiky waking stretch, then a spectrum that steepens and flattens again, with four digits."""
+    """Return a long, loud and spiky waking stretch, then a spectrum that steepens and flattens, with four digits."""
     rng = np.random.default_rng(1)
     depth = np.r_[np.full(WAKING_EPOCHS, -1.5), 1.5 * np.sin(np.linspace(0, 5, EPOCHS - WAKING_EPOCHS))]
     steepening = np.zeros(MEASURES)
