@@ -9,6 +9,9 @@ import (
 	"skill/internal/eeg"
 	"skill/internal/metrics/catalog"
 	"skill/internal/sleep"
+	"skill/internal/sleep/derive"
+	"skill/internal/sleep/features"
+	"skill/internal/sleep/lifeless"
 	"skill/internal/sleep/stats"
 )
 
@@ -95,6 +98,31 @@ func TestEachStageHasItsSigns(t *testing.T) {
 	}
 	if slow[sleep.N3] < 3*slow[sleep.N2] || sigma[sleep.N2] != slices.Max(sigma) || muscle[sleep.Wake] < 5*muscle[sleep.REM] {
 		t.Errorf("µV² by stage: slow %.1f, sigma %.1f, muscle %.1f", slow, sigma, muscle)
+	}
+}
+
+func TestNoStageIsTakenForNoise(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates an hour")
+	}
+	const epochs = 30
+	deriver, extractor := derive.New(eeg.Layout{Channels: eeg.MuseChannels[:], Rate: eeg.WindowRate}, eeg.NewMontage(eeg.MuseChannels[:])), features.NewExtractor()
+	_, length := deriver.Shape()
+	for stage := range sleep.StageCount {
+		channels := recordStage(t, stage, (epochs+1)*sleep.EpochSeconds).streams[eeg.EEG]
+		night := make([]*sleep.Features, epochs)
+		for i := range night {
+			var raw [][]float32
+			for _, channel := range deriver.Channels() {
+				raw = append(raw, channels[channel][i*sleep.EpochSeconds*eeg.WindowRate:][:length])
+			}
+			signal, _ := deriver.Derive(raw, slices.Repeat([]derive.Contact{{Good: 6, Quality: 6}}, len(raw)))
+			measured, _ := extractor.Extract(signal.Samples[len(signal.Samples)-sleep.EpochSamples:])
+			night[i] = &measured
+		}
+		if slices.Contains(lifeless.Find(night), true) {
+			t.Errorf("%v is as steady as noise", stage)
+		}
 	}
 }
 

@@ -37,12 +37,13 @@ func (b *sleepBand) next(white float64) float64 {
 type sleeper struct {
 	rng                       *rand.Rand
 	bands                     [5]sleepBand
+	surge                     drift
 	spindleHz                 float64
 	spindle, kComplex, glance event
 }
 
 func newSleeper(rng *rand.Rand) *sleeper {
-	return &sleeper{rng: rng, spindleHz: between(rng, 12.5, 13.5), bands: [...]sleepBand{
+	return &sleeper{rng: rng, surge: drift{memorySeconds: 1.5}, spindleHz: between(rng, 12.5, 13.5), bands: [...]sleepBand{
 		newSleepBand(slowMicrovolts, 0.8, 0.6),
 		newSleepBand(deltaMicrovolts, 2, 1.6),
 		newSleepBand(mixedMicrovolts, 5, 5),
@@ -53,9 +54,12 @@ func newSleeper(rng *rand.Rand) *sleeper {
 
 // advance sets the strengths for the next seconds, and starts their events.
 func (s *sleeper) advance(now *profile, seconds float64) {
+	// EEG waxes and wanes within seconds, which tells it from noise. The mean power stays.
+	const surgeSpread = 0.33
+	surge := math.Exp(surgeSpread * (s.surge.advance(s.rng, seconds) - surgeSpread))
 	for i := range s.bands {
 		band := &s.bands[i]
-		band.microvolts = now[band.strength] * math.Exp(0.15*band.wander.advance(s.rng, seconds))
+		band.microvolts = now[band.strength] * surge * math.Exp(0.15*band.wander.advance(s.rng, seconds))
 	}
 	if s.spindle.over() && happens(s.rng, now[spindlesPerMinute], seconds) {
 		s.spindle = event{size: between(s.rng, 14, 26), seconds: between(s.rng, 1, 2)}
