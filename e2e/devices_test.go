@@ -94,6 +94,7 @@ func TestThePreferredMuseIsPickedUpAndANeighboursIsNot(t *testing.T) {
 			t.Errorf("%+v", row)
 		}
 	}
+	w.run(0, "connect", "muse:1a2b")
 	if w.run(0, "connect"); !slices.Contains(rows, ownMuse) || len(rows) != 2 || own.Connections() != 1 {
 		t.Errorf("the scan lists %q, and there were %d connections", rows, own.Connections())
 	}
@@ -108,8 +109,10 @@ func TestThePreferredMuseIsPickedUpAndANeighboursIsNot(t *testing.T) {
 	w.run(0, "disconnect")
 	w.restart()
 	w.wantState(protocol.Disconnected, ownMuse)
-	w.run(0, "connect")
+	own.SetPower(false)
+	testkit.WantText(t, w.run(1, "connect", "muse", "--timeout", 1).err, ownMuse, "taken for your preferred device")
 	w.restart()
+	own.SetPower(true)
 	w.untilStreaming(ownMuse)
 
 	testkit.WantText(t, w.run(0, "forget").out, "Forgot "+ownMuse)

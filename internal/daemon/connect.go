@@ -50,15 +50,24 @@ func (o *owner) Connect(ctx context.Context, params protocol.ConnectParams) (pro
 	if spec.Kind == devices.None {
 		return o.Disconnect(), nil
 	}
+	asked := spec
+	l, connected := o.device.connection()
+	staying := connected && l.isNamedBy(asked)
+	if !staying {
+		spec = o.settings.current().ownDevice(asked)
+	}
 	t := o.newTarget(spec)
 	t.montage = params.Montage
 	t.strict.Store(true)
-	if l, connected := o.device.connection(); connected && l.spec.IsDevice() && !l.isNamedBy(spec) {
+	if connected && l.spec.IsDevice() && !staying {
 		t.hurried = params.Seconds == nil && spec.Kind != devices.TCP // whose sender is started afterwards
 	}
 	r, err := o.switchTo(t)
 	if err == nil && r != nil {
 		err = o.settle(r, t, spec, awaitSamples(ctx, r, patience))
+	}
+	if err != nil && spec != asked && protocol.CodeOf(err) == protocol.NotFound {
+		err = protocol.Errorf(protocol.NotFound, "%v\n%s was taken for your preferred device; for another, give the SPEC that `skill devices` lists", err, asked)
 	}
 	if err != nil {
 		return protocol.DeviceReply{}, err

@@ -204,6 +204,15 @@ func (p *Preferences) preferred() devices.Spec {
 	return spec
 }
 
+// ownDevice gives the preferred device for a SPEC that fits it, and could as well find a neighbour's.
+func (p *Preferences) ownDevice(asked devices.Spec) devices.Spec {
+	own := p.preferred()
+	if own.IsBluetooth() && (asked == devices.Spec{Kind: own.Kind} || asked.Names(own.Kind, own.Argument, "")) {
+		return own
+	}
+	return asked
+}
+
 // montageOf also finds a montage that is kept under the device's other name, or under its bare kind.
 func (p *Preferences) montageOf(spec devices.Spec, device eeg.Device) string {
 	var byOtherName string

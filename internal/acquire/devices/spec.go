@@ -132,5 +132,9 @@ func (s Spec) Pinned(device eeg.Device) Spec {
 
 // Names reports whether the SPEC singles out the device with that kind, name and id.
 func (s Spec) Names(kind, name, id string) bool {
-	return s.Kind == kind && s.Argument != "" && (strings.EqualFold(s.Argument, name) || strings.EqualFold(s.Argument, id))
+	byPart := s.IsBluetooth() && strings.Contains(strings.ToLower(name), strings.ToLower(s.Argument))
+	return s.Kind == kind && s.Argument != "" && (byPart || strings.EqualFold(s.Argument, name) || strings.EqualFold(s.Argument, id))
 }
+
+// IsBluetooth says that the source is whichever device in reach has the Argument in its name.
+func (s Spec) IsBluetooth() bool { return s.Kind == Muse || s.Kind == Ganglion }

@@ -46,7 +46,7 @@ func (m Machine) checkBluetooth(ctx context.Context, wanted devices.Spec) protoc
 		return protocol.Check{Name: protocol.CheckBluetooth, Verdict: protocol.Passed, Detail: "an adapter is on"}
 	}
 	cause, fix, _ := strings.Cut(err.Error(), "; ") // as package ble words its errors
-	needed := wanted.Kind == devices.Muse || wanted.Kind == devices.Ganglion
+	needed := wanted.IsBluetooth()
 	if !needed {
 		cause += "; only a Muse or a Ganglion needs it"
 	}
