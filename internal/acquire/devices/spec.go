@@ -10,6 +10,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"skill/internal/acquire/lslsource"
 	"skill/internal/eeg"
 )
 
@@ -120,8 +121,8 @@ func (s Spec) Pinned(device eeg.Device) Spec {
 			pinned.Argument = device.ID
 		}
 	case LSL:
-		if s.Argument == "" {
-			pinned.Argument = device.Name
+		if s.Argument == "" || s.Argument == device.Name {
+			pinned.Argument = lslsource.LastingName(device.Name, device.ID)
 		}
 	}
 	if _, err := Parse(pinned.String()); err != nil {

@@ -92,3 +92,11 @@ func FuzzMontage(f *testing.F) {
 		}
 	})
 }
+
+func TestMuselslsHeadsetsArePinnedByTheirSourceID(t *testing.T) {
+	for _, asked := range []Spec{{LSL, ""}, {LSL, "Muse"}} {
+		if got := asked.Pinned(eeg.Device{Name: "Muse", ID: "Muse00:55"}); got.String() != "lsl:Muse00:55" {
+			t.Errorf("%s gives %s", asked, got)
+		}
+	}
+}

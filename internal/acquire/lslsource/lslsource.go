@@ -22,13 +22,27 @@ const (
 type driver struct {
 	name string
 	lan  bool
-	// passedOver holds the uids of the streams that were there beside the one
-	// taken. They may be another person's, and must not stand in while ours restarts.
-	passedOver []string
+	// passedOver holds the streams that were there beside the one taken. They may be
+	// another person's, and must not stand in while ours restarts, even if they restart too.
+	passedOver []identity
+}
+
+// identity is what a stream keeps when its program restarts.
+type identity struct{ name, sourceID string }
+
+func identityOf(info lsl.Info) identity { return identity{info.Name, info.SourceID} }
+
+// LastingName gives what finds a stream again after a restart. That is its name, since
+// many programs make up a source id at each start; but muselsl calls every headset Muse.
+func LastingName(name, sourceID string) string {
+	if name == "Muse" && strings.HasPrefix(sourceID, name) {
+		return sourceID
+	}
+	return name
 }
 
 // New makes a driver for the stream with a name or source id or, if name is
-// empty, for the first of type EEG. It looks beyond this machine only if lan is set.
+// empty, for the first of type EEG, with which it then stays. It looks beyond this machine only if lan is set.
 func New(name string, lan bool) acquire.Driver { return &driver{name: name, lan: lan} }
 
 func (d *driver) Connect(ctx context.Context) (acquire.Link, error) {
@@ -44,10 +58,13 @@ func (d *driver) Connect(ctx context.Context) (acquire.Link, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the LSL stream %q: %w", candidates[0].Name, err)
 	}
+	if taken := l.description.Device; d.name == "" || d.name == taken.Name {
+		d.name = LastingName(taken.Name, taken.ID)
+	}
 	d.passedOver = nil
 	for _, other := range streams {
-		if other.Name != candidates[0].Name || other.SourceID != candidates[0].SourceID {
-			d.passedOver = append(d.passedOver, other.UID)
+		if identityOf(other) != identityOf(candidates[0]) {
+			d.passedOver = append(d.passedOver, identityOf(other))
 		}
 	}
 	return l, nil
@@ -59,7 +76,7 @@ func (d *driver) candidates(streams []lsl.Info) []lsl.Info {
 	for _, info := range streams {
 		named := d.name != "" && (plain(info.Name) == plain(d.name) || plain(info.SourceID) == plain(d.name))
 		switch {
-		case slices.Contains(d.passedOver, info.UID):
+		case slices.Contains(d.passedOver, identityOf(info)):
 		case isEEG(info) && (named || d.name == "" && !fromSkilld(info)):
 			typed = append(typed, info)
 		case named && !isMarkers(info) && !isSensor(info):

@@ -159,6 +159,28 @@ func TestChoosingAStream(t *testing.T) {
 	}
 }
 
+func TestNoOtherStreamStandsInForOneThatHasEnded(t *testing.T) {
+	if !isolated(t) {
+		return
+	}
+	amplifier := func(name, sourceID string) lsl.Info {
+		return stream(name, "EEG", sourceID, 250, channels("uV", "", "C3"))
+	}
+	server, d := serve(t), New("", false)
+	own, neighbour := play(t, server, amplifier("amp", "a")), play(t, server, amplifier("amp", "b"))
+	open(t, d).Close()
+	own.outlet.Load().Close()
+	neighbour.restart(t, server, amplifier("amp", "b"))
+	play(t, server, amplifier("newcomer", "c"))
+	if l, err := d.Connect(t.Context()); !errors.Is(err, acquire.ErrNotFound) {
+		t.Fatalf("connected to %+v (%v)", l, err)
+	}
+	own.restart(t, server, amplifier("amp", "made up afresh"))
+	if got := open(t, d).Describe().Device.ID; got != "made up afresh" {
+		t.Errorf("connected to %s", got)
+	}
+}
+
 func TestStreamsThatComeLaterOrRestart(t *testing.T) {
 	if !isolated(t) {
 		return
