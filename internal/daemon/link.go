@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"fmt"
 	"math"
 	"net"
 	"slices"
@@ -18,6 +19,8 @@ const (
 	// The fitted rate leaves out the time in which the fit settles, and needs a span that outweighs its jitter.
 	fitSettles = 20 * time.Second
 	fitSpan    = 40 * time.Second
+	// A rate is wrong once the samples are further from the time than drift and a backlog explain.
+	longestBacklog = 4 * time.Second
 )
 
 // link is what is known of the current connection.
@@ -62,10 +65,21 @@ func (l *link) addBlock(block eeg.Block) {
 func (l *link) fittedRate() *float64 {
 	span := l.last.nominal - l.settled.nominal
 	taken := span + l.last.skew - l.settled.skew
-	if l.timed == nil || span < fitSpan || taken <= 0 {
+	if l.timed == nil || span < fitSpan || taken <= 0 || l.wrongRate() != nil {
 		return nil
 	}
 	return new(math.Round(1000*l.recording.Streams[eeg.EEG].Rate*span.Seconds()/taken.Seconds()) / 1000)
+}
+
+// wrongRate warns of a device that sends at another rate than it declares, which no fit of its clock can mend.
+func (l *link) wrongRate() []string {
+	counted, passed := l.last.nominal.Seconds(), l.arrived[eeg.EEG].Sub(l.recording.Start).Seconds()
+	if l.timed == nil || l.samples[eeg.EEG] == 0 || passed <= 0 || math.Abs(counted-passed) < timing.MaxDrift*passed+longestBacklog.Seconds() {
+		return nil
+	}
+	declared := l.recording.Streams[eeg.EEG].Rate
+	return []string{fmt.Sprintf("the device declares %g Hz and sends about %.0f, so times, frequencies and scores are wrong: "+
+		"have it declare its true rate, and send in real time", declared, declared*counted/passed)}
 }
 
 func (l *link) counts() map[string]protocol.StreamCounts {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -143,7 +144,7 @@ func (o *owner) warnings() []string {
 		warnings = append(warnings, (*loss).Error())
 	}
 	if l, connected := o.device.connection(); connected {
-		warnings = append(warnings, l.warnings()...)
+		warnings = slices.Concat(warnings, l.warnings(), l.wrongRate())
 	}
 	return warnings
 }

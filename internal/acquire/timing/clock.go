@@ -2,9 +2,10 @@ package timing
 
 import "math"
 
+// MaxDrift bounds a sample clock's error. A Cyton, which has no crystal, can be 2.5% off.
+const MaxDrift = 0.05
+
 const (
-	// maxDrift bounds a sample clock's error. A Cyton, which has no crystal, can be 2.5% off.
-	maxDrift = 0.05
 	// fitPoints are kept, each the least delayed block of its bucket of signal.
 	fitPoints = 90
 	// A drift is believed once it has added up to more than jitter could, or has been watched for long enough.
@@ -85,7 +86,7 @@ func (c *clock) fitDrift() float64 {
 	if len(points) < evidentPoints && math.Abs(drift)*(hull[edge].x-hull[edge-1].x) < evidentSeconds {
 		return 0
 	}
-	return min(max(drift, -maxDrift), maxDrift)
+	return min(max(drift, -MaxDrift), MaxDrift)
 }
 
 func slope(from, to point) float64 { return (to.delay - from.delay) / (to.x - from.x) }
