@@ -17,7 +17,7 @@ import (
 )
 
 func TestEveryChannelOfABoardIsAnalysedUnderItsMontage(t *testing.T) {
-	electrodes := strings.Fields("O2 O1 Pz Cz Fz T8 T7 Fpz F3 F4 F7 F8 C3 C4 P3 P4 P7 P8 Fp1 Fp2 FC1 FC2 CP1 CP2")
+	electrodes := strings.Fields("O2 O1 Pz Cz Fz T8 T7 Fpz F3 F4 F7 F8 C3 C4 P3 P4 P7 P8 Fp1 Fp2 FC1 FC2 EMG1 ECG")
 	for name, board := range map[string]struct {
 		channels int
 		start    func(*testing.T) string

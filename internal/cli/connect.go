@@ -50,7 +50,7 @@ SPEC:
 			return show(a, reply, err, renderConnection)
 		}),
 	}
-	command.Flags().StringVar(&params.Montage, "montage", "", "the electrode on each channel, with commas between and - for none;\n\""+protocol.DefaultMontage+"\" brings back the device's own names")
+	command.Flags().StringVar(&params.Montage, "montage", "", "the electrode on each channel, with commas between: EOG1, EMG1, ECG or AUX1\nif it is unused or not EEG, and - if its place is unknown;\n\""+protocol.DefaultMontage+"\" brings back the device's own names")
 	command.Flags().IntVar(&timeout, "timeout", 20, "seconds to wait for samples")
 	return command
 }

@@ -39,7 +39,7 @@ type rota struct {
 	misnamed error
 }
 
-var errMontageCount = errors.New("give an electrode for each, or " + devices.Unplaced + " for one that is not on the scalp")
+var errMontageCount = errors.New("give an electrode for each; " + devices.OtherChannels)
 
 func (r *rota) current() *target { return r.targets[r.turn] }
 

@@ -7,8 +7,11 @@ import (
 	"skill/internal/eeg"
 )
 
-// Unplaced stands in a montage for a channel that is not on the scalp.
+// Unplaced stands in a montage for EEG whose position is unknown.
 const Unplaced = "-"
+
+// OtherChannels tells a user what a montage may hold besides positions.
+const OtherChannels = "EOG1, EMG1, ECG, AUX1 or the like for a channel that is unused or not EEG, or " + Unplaced + " for EEG from an unknown place"
 
 // ParseMontage reads electrodes in the order of a board's channels, as in "Fp1,Fp2,C3-A2,-", and gives the channels' names.
 func ParseMontage(text string) ([]string, error) {
@@ -24,8 +27,10 @@ func ParseMontage(text string) ([]string, error) {
 		}
 		site, reference, bipolar := strings.Cut(name, "-")
 		place := [2]eeg.Electrode{locate(site), locate(reference)}
-		if !place[0].Placed || bipolar && !place[1].Placed {
-			return nil, fmt.Errorf("channel %d of the montage, %.20q, is not a known electrode: give a 10-10 position such as Fp1, Cz or C3-A2, or %s for a channel that is not on the scalp", i+1, name, Unplaced)
+		if place[0].Peripheral && !bipolar {
+			place[0].Name = strings.ToUpper(name) // which alone tells them apart
+		} else if !place[0].Placed || bipolar && !place[1].Placed {
+			return nil, fmt.Errorf("channel %d of the montage, %.20q, is not a known electrode: give a 10-10 position such as Fp1, Cz or C3-A2; %s", i+1, name, OtherChannels)
 		}
 		names[i] = strings.NewReplacer("FP", "Fp", "Z", "z").Replace(strings.ToUpper(name))
 		if first, taken := channelAt[place]; taken {

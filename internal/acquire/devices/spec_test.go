@@ -53,8 +53,8 @@ func TestADeviceIsPinnedByWhatTellsItFromOthers(t *testing.T) {
 }
 
 func TestAMontageIsSpeltAsElectrodesAre(t *testing.T) {
-	got, err := ParseMontage("fp1, FPZ,c3-a2,C3,-,poz,-")
-	if want := []string{"Fp1", "Fpz", "C3-A2", "C3", "Ch5", "POz", "Ch7"}; err != nil || !slices.Equal(got, want) {
+	got, err := ParseMontage("fp1, FPZ,c3-a2,C3,-,poz,-,emg1,EMG2,ecg")
+	if want := []string{"Fp1", "Fpz", "C3-A2", "C3", "Ch5", "POz", "Ch7", "EMG1", "EMG2", "ECG"}; err != nil || !slices.Equal(got, want) {
 		t.Errorf("%q (%v)", got, err)
 	}
 }
@@ -63,6 +63,7 @@ func TestBadMontagesNameTheChannel(t *testing.T) {
 	for text, phrase := range map[string]string{
 		"Fp1,Xy9": `channel 2 of the montage, "Xy9"`, "Fp1,,Fp2": "channel 2", "Fp1 Fp2": "channel 1", "C3-nose": "C3-A2", "C3-A2-A1": "channel 1",
 		"O1,Cz,o1": "channel 1 is O1, and channel 3 is O1", "T3,T7": "channel 1 is T3, and channel 2 is T7",
+		"ecg,ECG": "channel 1 is ECG, and channel 2 is ECG", "EMG1-A2": "channel 1",
 		strings.Repeat("-,", eeg.MaxChannels) + "-": "limit is 128",
 	} {
 		_, err := ParseMontage(text)
@@ -86,7 +87,7 @@ func FuzzMontage(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		names, _ := ParseMontage(text)
 		for i, name := range names {
-			if slices.Index(names, name) != i || !eeg.Locate(name).Placed && !strings.HasPrefix(name, "Ch") {
+			if e := eeg.Locate(name); slices.Index(names, name) != i || !e.Placed && !e.Peripheral && !strings.HasPrefix(name, "Ch") {
 				t.Fatalf("accepted %q", names)
 			}
 		}
