@@ -93,7 +93,7 @@ func (o *owner) switchTo(t *target) (*recorder, error) {
 		unchanged := t.montage != protocol.DefaultMontage && slices.Equal(renamed.Streams[eeg.EEG].Channels, l.recording.Streams[eeg.EEG].Channels)
 		if unchanged && fresh(l.arrived[eeg.EEG]) {
 			if t.prefer {
-				return nil, o.settings.prefer(l.spec, t.montage)
+				return nil, o.settings.prefer(l.spec, l.recording.Device, t.montage)
 			}
 			return nil, nil
 		}

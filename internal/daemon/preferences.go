@@ -217,11 +217,16 @@ func (p *Preferences) ownDevice(asked devices.Spec) devices.Spec {
 func (p *Preferences) montageOf(spec devices.Spec, device eeg.Device) string {
 	var byOtherName string
 	for _, key := range slices.Sorted(maps.Keys(p.Montages)) {
-		if other, _ := devices.Parse(key); other.Names(device.Kind, device.Name, device.ID) {
+		if isNameOf(key, device) {
 			byOtherName = p.Montages[key]
 		}
 	}
 	return cmp.Or(p.Montages[spec.String()], byOtherName, p.Montages[spec.Kind], protocol.DefaultMontage)
+}
+
+func isNameOf(spec string, device eeg.Device) bool {
+	parsed, _ := devices.Parse(spec) // what is no SPEC names nothing
+	return parsed.Names(device.Kind, device.Name, device.ID)
 }
 
 func validPort(port int) bool { return port >= 0 && port <= 65535 }

@@ -104,7 +104,7 @@ func (r *recorder) begin(recording eeg.Recording) {
 		warnings = append(warnings, fmt.Sprintf("the channels keep the device's own names: %v, by `skill connect --montage`", r.rota.misnamed))
 	}
 	if t.prefer {
-		if err := o.settings.prefer(t.spec, t.montage); err != nil {
+		if err := o.settings.prefer(t.spec, recording.Device, t.montage); err != nil {
 			warnings = append(warnings, err.Error())
 		} else {
 			t.montage, t.prefer = "", false

@@ -15,6 +15,7 @@ import (
 
 	"skill/internal/acquire/devices"
 	"skill/internal/atomicfile"
+	"skill/internal/eeg"
 	"skill/internal/protocol"
 )
 
@@ -81,7 +82,7 @@ func (s *settings) write(values map[string]any) error {
 }
 
 // prefer remembers a device, and its montage unless that is empty.
-func (s *settings) prefer(spec devices.Spec, montage string) error {
+func (s *settings) prefer(spec devices.Spec, device eeg.Device, montage string) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
 	if now := s.current(); now.Source == spec.String() && now.AutoConnect && montage == "" {
@@ -89,7 +90,10 @@ func (s *settings) prefer(spec devices.Spec, montage string) error {
 	}
 	values := map[string]any{keySource: spec.String(), keyAutoConnect: true}
 	if montage != "" {
-		values[keyMontages] = s.montagesWith(spec.String(), montage)
+		montages := s.montagesWith(spec.String(), montage)
+		// One under the device's other name would come back with the next connection.
+		maps.DeleteFunc(montages, func(key, _ string) bool { return key != spec.String() && isNameOf(key, device) })
+		values[keyMontages] = montages
 	}
 	if err := s.write(values); err != nil {
 		return fmt.Errorf("the device is not remembered: %w", err)

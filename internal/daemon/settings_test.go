@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"skill/internal/acquire/devices"
+	"skill/internal/eeg"
+	"skill/internal/protocol"
 	"skill/internal/testkit"
 )
 
@@ -62,12 +64,27 @@ func TestALinkedFileStaysLinked(t *testing.T) {
 func TestEachDeviceKeepsItsOwnMontage(t *testing.T) {
 	s, _ := settingsOf(t, "{}")
 	first, second := devices.Spec{Kind: devices.TCP, Argument: "1"}, devices.Spec{Kind: devices.TCP, Argument: "2"}
-	testkit.Check(t, s.prefer(first, "O1,O2"))
-	testkit.Check(t, s.prefer(second, "C3,C4"))
+	testkit.Check(t, s.prefer(first, eeg.Device{}, "O1,O2"))
+	testkit.Check(t, s.prefer(second, eeg.Device{}, "C3,C4"))
 	testkit.Check(t, s.forget())
 	saved, err := readPreferences(s.path)
 	if want := map[string]string{"tcp:1": "O1,O2"}; err != nil || saved.Source != devices.None || !reflect.DeepEqual(saved.Montages, want) {
 		t.Errorf("%+v (%v)", saved, err)
+	}
+}
+
+func TestAMontageIsReplacedUnderEachOfADevicesNames(t *testing.T) {
+	board := eeg.Device{Kind: devices.Ganglion, Name: "Ganglion-3c4d", ID: "E8:2F:10:9A:3C:4D"}
+	byName, byAddress := devices.Spec{Kind: board.Kind, Argument: board.Name}, devices.Spec{Kind: board.Kind, Argument: board.ID}
+	for _, montage := range []string{"C3,C4,T7,T8", protocol.DefaultMontage} {
+		s, _ := settingsOf(t, "{}")
+		testkit.Check(t, s.prefer(byName, board, "Fp1,Fp2,O1,O2"))
+		testkit.Check(t, s.prefer(byAddress, board, montage))
+		for _, spec := range []devices.Spec{byName, byAddress} {
+			if got := s.current().montageOf(spec, board); got != montage {
+				t.Errorf("%s has %s, want %s", spec, got, montage)
+			}
+		}
 	}
 }
 
