@@ -1,7 +1,6 @@
 package daemonkit
 
 import (
-	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
@@ -11,18 +10,6 @@ import (
 	"skill/internal/home"
 	"skill/internal/testkit"
 )
-
-// Build compiles both programs as they ship, and gives their folder.
-func Build(tb testing.TB) string {
-	tb.Helper()
-	dir := tb.TempDir()
-	build := exec.Command("go", "build", "-o", dir+string(filepath.Separator), "./cmd/...")
-	build.Dir, build.Env = testkit.RepoPath(), append(os.Environ(), "CGO_ENABLED=0")
-	if output, err := build.CombinedOutput(); err != nil {
-		tb.Fatalf("%v: %s", err, output)
-	}
-	return dir
-}
 
 // Process is a daemon in a process of its own.
 type Process struct {
