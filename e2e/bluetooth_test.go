@@ -19,6 +19,7 @@ import (
 	"skill/internal/protocol"
 	"skill/internal/storage"
 	"skill/internal/testkit"
+	"skill/internal/testkit/apart"
 	"skill/internal/testkit/archivekit"
 	"skill/internal/testkit/daemonkit"
 )
@@ -33,6 +34,9 @@ type wearer struct {
 func TestBluetoothDevicesAreFoundAndRecorded(t *testing.T) {
 	if runtime.GOOS != "linux" || testing.Short() {
 		t.Skip("needs the mock BlueZ of Linux, and records in real time")
+	}
+	if !apart.Enter(t) {
+		return
 	}
 	kilohms := [5]int{11, 12, 13, 14, 5}
 	devices := map[string]*bletest.Peripheral{

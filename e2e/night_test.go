@@ -19,8 +19,8 @@ import (
 	"skill/internal/ingest"
 	"skill/internal/pipeline"
 	"skill/internal/storage"
-	"skill/internal/storage/rawcodec"
 	"skill/internal/testkit"
+	"skill/internal/testkit/apart"
 	"skill/internal/testkit/archivekit"
 	"skill/internal/zuna"
 )
@@ -41,14 +41,14 @@ type hardNight struct {
 }
 
 func TestAHardNightIsStoredWholeAndOnTime(t *testing.T) {
+	if !apart.Enter(t) {
+		return
+	}
 	length, rounds := 8*time.Hour, 20
 	if testing.Short() {
 		length, rounds = 8*time.Minute, 4
 	}
 	encoder, err := zuna.Default()
-	testkit.Check(t, err)
-	// The codec makes channels at its first use, and those of a bubble could serve no other test.
-	_, err = rawcodec.Decode(rawcodec.Encode([][]float32{{1}}))
 	testkit.Check(t, err)
 	synctest.Test(t, func(t *testing.T) {
 		time.Sleep(24*time.Hour - length/4) // fake time begins at midnight, and the night is to cross one

@@ -4,6 +4,7 @@ import (
 	"math"
 	"sync"
 	"testing"
+	"time"
 
 	"skill/internal/acquire/cyton/cytontest"
 	"skill/internal/acquire/galea/galeatest"
@@ -46,6 +47,7 @@ func TestOpenBCIBoardsAreRecorded(t *testing.T) {
 	if testing.Short() {
 		t.Skip("records in real time")
 	}
+	t.Parallel()
 	afterInvalidSample := func(channel int, sample int64) float64 { return openbcitest.OverRadio(channel, sample+1) }
 	built := daemonkit.Build(t)
 	var boards sync.WaitGroup // they mostly wait, so all run at once, which t.Parallel would not allow
@@ -75,9 +77,9 @@ func (b openBCIBoard) record(w wearer) {
 	}
 	w.await("epoch", func() bool { return w.status().Embeddings.Total > 0 })
 	if interrupt != nil {
-		before := w.status().Device.EEGSamples
+		interrupted := protocol.SecondsOf(time.Now())
 		interrupt()
-		w.await("new recording", func() bool { d := w.status().Device; return d.Streaming && d.EEGSamples < before })
+		w.await("new recording", func() bool { s := w.status(); return s.Device.Streaming && s.Session.Start >= interrupted })
 	}
 	w.skill(&reply, "disconnect")
 	daemon.Kill()

@@ -33,7 +33,7 @@ type Harness struct {
 
 // Run checks the contract of acquire.Source, over two connections, or three
 // with both Stall and Drop. It counts goroutines, so the test must not be
-// parallel; start emulators before it. It works inside a synctest bubble.
+// parallel, or else be apart; start emulators before it. It works inside a synctest bubble.
 func Run(t *testing.T, h Harness) {
 	t.Helper()
 	before := runningGoroutines()

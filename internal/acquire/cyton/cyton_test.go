@@ -21,6 +21,7 @@ import (
 	"skill/internal/acquire/timing"
 	"skill/internal/eeg"
 	"skill/internal/testkit"
+	"skill/internal/testkit/apart"
 )
 
 const halfCount = 0.012 // µV
@@ -43,10 +44,14 @@ func awaitRest(t *testing.T, dongle *cytontest.Dongle) {
 }
 
 func TestConformance(t *testing.T) {
+	t.Parallel()
 	for name, daisy := range map[string]bool{"cyton": false, "daisy": true} {
 		t.Run(name, func(t *testing.T) {
 			if daisy && testing.Short() {
 				t.Skip("streams in real time")
+			}
+			if !apart.Enter(t) {
+				return
 			}
 			dongle := cytontest.Start(t, openbcitest.Cyton{Daisy: daisy})
 			acquiretest.Run(t, acquiretest.Harness{

@@ -17,6 +17,7 @@ import (
 	"skill/internal/acquire/timing"
 	"skill/internal/eeg"
 	"skill/internal/testkit"
+	"skill/internal/testkit/apart"
 )
 
 // tolerance, in µV, allows for the sign's place in each field, which over a cycle of firmware 2 can cost 200 counts.
@@ -185,10 +186,14 @@ func TestImpedance(t *testing.T) {
 }
 
 func TestConformanceOverBlueZ(t *testing.T) {
+	t.Parallel()
 	for _, firmware := range firmwares {
 		t.Run(fmt.Sprint("firmware ", firmware), func(t *testing.T) {
 			if testing.Short() && firmware[0] == '3' {
 				t.Skip("takes seconds")
+			}
+			if !apart.Enter(t) {
+				return
 			}
 			board := gangliontest.New(gangliontest.Options{Firmware: firmware})
 			skipped := map[byte]int64{'3': 201}[firmware[0]]

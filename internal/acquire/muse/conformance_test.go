@@ -1,10 +1,7 @@
 package muse_test
 
 import (
-	"bytes"
 	"math/rand/v2"
-	"os"
-	"os/exec"
 	"sync"
 	"testing"
 	"time"
@@ -15,32 +12,20 @@ import (
 	"skill/internal/acquire/muse/musetest"
 	"skill/internal/acquire/timing"
 	"skill/internal/eeg"
-	"skill/internal/testkit"
+	"skill/internal/testkit/apart"
 )
 
-// The suite mostly waits, and counts the goroutines of its process. So the models run at once, in a process each.
 func TestConformanceOverBlueZ(t *testing.T) {
-	const variable = "SKILL_TEST_MUSE"
-	if name := os.Getenv(variable); name != "" || testing.Short() {
-		conform(t, models[name])
-		return
-	}
-	waits := map[string]func(*testing.T){}
-	for name := range models {
-		var output bytes.Buffer
-		child := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
-		child.Env, child.Stdout, child.Stderr = append(os.Environ(), variable+"="+name), &output, &output
-		testkit.Check(t, child.Start())
-		waits[name] = func(t *testing.T) {
-			if err := child.Wait(); err == nil && bytes.Contains(output.Bytes(), []byte("--- SKIP")) {
-				t.Skip(&output)
-			} else if err != nil || !bytes.Contains(output.Bytes(), []byte("--- PASS")) {
-				t.Errorf("%v\n%s", err, &output)
+	t.Parallel()
+	for name, model := range models {
+		t.Run(name, func(t *testing.T) {
+			if testing.Short() && model != (musetest.Options{}).Model {
+				t.Skip("streams in real time")
 			}
-		}
-	}
-	for name, wait := range waits {
-		t.Run(name, wait)
+			if apart.Enter(t) {
+				conform(t, model)
+			}
+		})
 	}
 }
 

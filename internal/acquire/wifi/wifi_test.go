@@ -21,6 +21,7 @@ import (
 	"skill/internal/acquire/wifi/wifitest"
 	"skill/internal/eeg"
 	"skill/internal/testkit"
+	"skill/internal/testkit/apart"
 	"skill/internal/testkit/netns"
 )
 
@@ -36,10 +37,14 @@ func emulatedBoards(speed float64) map[string]wifitest.Board {
 }
 
 func TestConformance(t *testing.T) {
+	t.Parallel()
 	for name, board := range emulatedBoards(1) {
 		t.Run(name, func(t *testing.T) {
 			if name != "Cyton + Daisy" && testing.Short() {
 				t.Skip("streams in real time")
+			}
+			if !apart.Enter(t) {
+				return
 			}
 			shield := wifitest.Start(t, wifitest.Options{Board: board})
 			acquiretest.Run(t, acquiretest.Harness{

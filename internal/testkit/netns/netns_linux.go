@@ -1,17 +1,14 @@
 package netns
 
 import (
-	"bytes"
-	"errors"
-	"fmt"
 	"os"
 	"os/exec"
-	"regexp"
 	"runtime"
 	"strings"
 	"syscall"
 	"testing"
-	"time"
+
+	"skill/internal/testkit/apart"
 )
 
 // outerVariable tells the second run which namespace it has left.
@@ -72,47 +69,13 @@ func findIP(t *testing.T) string {
 
 func runAgain(t *testing.T) {
 	t.Helper()
-	var output bytes.Buffer
-	child := exec.Command("/proc/self/exe", childArguments(t)...)
-	child.Env = append(os.Environ(), outerVariable+"="+current(t))
-	child.Stdout, child.Stderr = &output, &output
-	child.SysProcAttr = isolation()
-	child.WaitDelay = 5 * time.Second // a process that the test left behind may hold the pipe
-
 	runtime.LockOSThread() // Pdeathsig follows the thread, not the process
 	defer runtime.UnlockOSThread()
-	if err := child.Start(); err != nil {
+	wait, err := apart.Start(t, outerVariable+"="+current(t), isolation())
+	if err != nil {
 		t.Skipf("needs a network namespace, and this system gives none: %v", err)
 	}
-	err := child.Wait()
-	// The bar keeps go test from reading the inner run's lines as its own.
-	shown := "in its namespace:\n| " + strings.ReplaceAll(strings.TrimSpace(output.String()), "\n", "\n| ")
-	ended := func(verdict string) bool {
-		return strings.Contains(output.String(), "--- "+verdict+": "+t.Name()+" (")
-	}
-	switch {
-	case err != nil && !errors.Is(err, exec.ErrWaitDelay):
-		t.Fatalf("%v %s", err, shown)
-	case ended("SKIP"):
-		t.Skip(shown)
-	case !ended("PASS"):
-		t.Fatalf("did not run %s", shown)
-	default:
-		t.Log(shown)
-	}
-}
-
-func childArguments(t *testing.T) []string {
-	var levels []string
-	for level := range strings.SplitSeq(t.Name(), "/") {
-		levels = append(levels, "^"+regexp.QuoteMeta(level)+"$")
-	}
-	args := []string{"-test.v", "-test.run=" + strings.Join(levels, "/"), fmt.Sprint("-test.short=", testing.Short())}
-	if deadline, ok := t.Deadline(); ok {
-		// The child times out first, so that its goroutines are the ones shown.
-		args = append(args, fmt.Sprint("-test.timeout=", time.Until(deadline)*9/10))
-	}
-	return args
+	wait()
 }
 
 func isolation() *syscall.SysProcAttr {
