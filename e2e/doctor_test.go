@@ -74,9 +74,14 @@ func doctorAsksTheDaemon(t *testing.T, a *account) {
 	a.set("DBUS_SYSTEM_BUS_ADDRESS", bluez.BusAddress)
 	a.run(0, "skilld", "install")
 	a.set("DBUS_SYSTEM_BUS_ADDRESS", "unix:path="+a.path("no-dbus"))
-	wantCheck(t, a.doctor(0), protocol.CheckBluetooth, protocol.Passed)
+	checks := a.doctor(0)
+	wantCheck(t, checks, protocol.CheckBluetooth, protocol.Passed)
+	wantCheck(t, checks, protocol.CheckDaemon, protocol.Advice, "muse is disconnected", "skill connect")
 	bluez.SetAdapter("hci0", "off")
-	wantCheck(t, a.doctor(1), protocol.CheckBluetooth, protocol.Broken, "is off", "bluetoothctl power on")
+	a.prefer("data", `,"mains_hz":1`)
+	checks = a.doctor(1)
+	wantCheck(t, checks, protocol.CheckBluetooth, protocol.Broken, "is off", "bluetoothctl power on")
+	wantCheck(t, checks, protocol.CheckPreferences, protocol.Broken, "cannot start", "mains_hz")
 }
 
 func doctorAndTheService(t *testing.T, a *account) {

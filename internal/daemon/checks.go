@@ -18,13 +18,26 @@ func checkHardware(ctx context.Context, wanted devices.Spec) []protocol.Check {
 	return hardware.Machine{Bluetooth: ble.System()}.Check(ctx, wanted)
 }
 
-// checkHardware judges by the device that is recorded or tried, else by the preferred one.
-func (o *owner) checkHardware(ctx context.Context) []protocol.Check {
+// checkPreferences gives nothing for a file that can be read.
+func checkPreferences(path string) (Preferences, []protocol.Check) {
+	preferences, err := readPreferences(path)
+	if err == nil {
+		return preferences, nil
+	}
+	return preferences, []protocol.Check{{
+		Name: protocol.CheckPreferences, Verdict: protocol.Broken, Detail: "skilld cannot start with " + err.Error(),
+		Fix: "correct the file, or move it away to get the defaults",
+	}}
+}
+
+// checks judges by the device that is recorded or tried, else by the preferred one.
+func (o *owner) checks(ctx context.Context) []protocol.Check {
 	wanted, _ := devices.Parse(sourceOf(o.live().Device)) // what is no SPEC is no device
 	if !wanted.IsDevice() {
 		wanted = o.settings.current().preferred()
 	}
-	return checkHardware(ctx, wanted)
+	_, checks := checkPreferences(o.settings.path) // it may have been edited since the start
+	return append(checks, checkHardware(ctx, wanted)...)
 }
 
 func (c *commandLine) hardwareCommand() *cobra.Command {
@@ -34,14 +47,8 @@ func (c *commandLine) hardwareCommand() *cobra.Command {
 		Hidden: true,
 		Args:   cobra.NoArgs,
 		RunE: c.inHome(func(ctx context.Context, dir home.Home) error {
-			var reply protocol.DoctorReply
-			preferences, err := readPreferences(dir.Path(preferencesFile))
-			if err != nil {
-				reply.Checks = append(reply.Checks, protocol.Check{
-					Name: protocol.CheckPreferences, Verdict: protocol.Broken, Detail: err.Error(), Fix: "correct the file, or move it away to get the defaults",
-				})
-			}
-			reply.Checks = append(reply.Checks, checkHardware(ctx, preferences.preferred())...)
+			preferences, checks := checkPreferences(dir.Path(preferencesFile))
+			reply := protocol.DoctorReply{Checks: append(checks, checkHardware(ctx, preferences.preferred())...)}
 			return json.NewEncoder(c.out).Encode(reply)
 		}),
 	}

@@ -150,7 +150,7 @@ func (d *daemon) newService(port int, owner *owner) *api.Service {
 		Labelled:  owner.publisher.label,
 		Events:    d.events,
 		ExportDir: d.Home.Path("exports"),
-		Checks:    owner.checkHardware,
+		Checks:    owner.checks,
 		Describe: func() (protocol.Daemon, protocol.Live) {
 			described := self
 			described.Warnings = append([]string{}, slices.Concat(d.warnings, archive.Warnings(), owner.warnings())...)

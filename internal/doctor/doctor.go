@@ -70,6 +70,9 @@ func askDaemon(ctx context.Context, dir home.Home, port int) (checks []protocol.
 	for _, warning := range self.Warnings {
 		checks = append(checks, advice(protocol.CheckDaemon, warning, "remove the cause; if the warning stays, "+restart(dir)))
 	}
+	if d := status.Value.Device; d.State == protocol.Disconnected && d.Preferred != nil {
+		checks = append(checks, advice(protocol.CheckDaemon, *d.Preferred+" is disconnected, and is not picked up when it is switched on", "skill connect"))
+	}
 	reply, err := daemon.Doctor(ctx)
 	if err != nil {
 		reply.Value.Checks = hardwareUnchecked("the daemon did not check it: " + err.Error())
