@@ -5,6 +5,7 @@ package lslsource
 import (
 	"context"
 	"fmt"
+	"net/netip"
 	"slices"
 	"strings"
 	"time"
@@ -28,9 +29,12 @@ type driver struct {
 }
 
 // identity is what a stream keeps when its program restarts.
-type identity struct{ name, sourceID string }
+type identity struct {
+	name, sourceID string
+	host           netip.Addr
+}
 
-func identityOf(info lsl.Info) identity { return identity{info.Name, info.SourceID} }
+func identityOf(info lsl.Info) identity { return identity{info.Name, info.SourceID, info.Data.Addr()} }
 
 // LastingName gives what finds a stream again after a restart. That is its name, since
 // many programs make up a source id at each start; but muselsl calls every headset Muse.
@@ -70,20 +74,22 @@ func (d *driver) Connect(ctx context.Context) (acquire.Link, error) {
 	return l, nil
 }
 
-// candidates gives the best first.
+// candidates gives the best first: one program may run on many machines, under one name and source id.
 func (d *driver) candidates(streams []lsl.Info) []lsl.Info {
-	var typed, untyped []lsl.Info
+	var local, remote, untyped []lsl.Info
 	for _, info := range streams {
 		named := d.name != "" && (plain(info.Name) == plain(d.name) || plain(info.SourceID) == plain(d.name))
-		switch {
+		switch wanted := isEEG(info) && (named || d.name == "" && !fromSkilld(info)); {
 		case slices.Contains(d.passedOver, identityOf(info)):
-		case isEEG(info) && (named || d.name == "" && !fromSkilld(info)):
-			typed = append(typed, info)
+		case wanted && info.Data.Addr().IsLoopback():
+			local = append(local, info)
+		case wanted:
+			remote = append(remote, info)
 		case named && !isMarkers(info) && !isSensor(info):
 			untyped = append(untyped, info)
 		}
 	}
-	return append(typed, untyped...)
+	return slices.Concat(local, remote, untyped)
 }
 
 func (d *driver) notFound(streams []lsl.Info) error {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"net/netip"
 	"reflect"
 	"slices"
 	"sync/atomic"
@@ -178,6 +179,19 @@ func TestNoOtherStreamStandsInForOneThatHasEnded(t *testing.T) {
 	own.restart(t, server, amplifier("amp", "made up afresh"))
 	if got := open(t, d).Describe().Device.ID; got != "made up afresh" {
 		t.Errorf("connected to %s", got)
+	}
+}
+
+func TestAnotherMachinesCopyOfAStreamIsNotOurs(t *testing.T) {
+	own, _, _ := muse("A")
+	other := own
+	own.Data, other.Data = netip.MustParseAddrPort("127.0.0.1:16572"), netip.MustParseAddrPort("192.0.2.7:16572")
+	streams := []lsl.Info{other, own}
+	if got := (&driver{}).candidates(streams); len(got) != 2 || got[0].Data != own.Data {
+		t.Errorf("at first: %+v", got)
+	}
+	if got := (&driver{passedOver: []identity{identityOf(other)}}).candidates(streams); len(got) != 1 || got[0].Data != own.Data {
+		t.Errorf("once it was passed over: %+v", got)
 	}
 }
 
