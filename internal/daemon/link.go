@@ -99,7 +99,8 @@ func (l *link) counts() map[string]protocol.StreamCounts {
 	return counts
 }
 
-func fresh(at time.Time) bool { return time.Since(at) < freshFor }
+// fresh asks both clocks: the monotonic one stands still in a suspend, and the wall's can be set back.
+func fresh(at time.Time) bool { return max(time.Since(at), time.Since(at.Round(0))) < freshFor }
 
 // known gives nil for no text.
 func known(text string) *string {
