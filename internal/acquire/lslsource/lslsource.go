@@ -5,6 +5,7 @@ package lslsource
 import (
 	"context"
 	"fmt"
+	"net/netip"
 	"slices"
 	"strings"
 	"time"
@@ -22,13 +23,30 @@ const (
 type driver struct {
 	name string
 	lan  bool
-	// passedOver holds the uids of the streams that were there beside the one
-	// taken. They may be another person's, and must not stand in while ours restarts.
-	passedOver []string
+	// passedOver holds the streams that were there beside the one taken. They may be
+	// another person's, and must not stand in while ours restarts, even if they restart too.
+	passedOver []identity
+}
+
+// identity is what a stream keeps when its program restarts.
+type identity struct {
+	name, sourceID string
+	host           netip.Addr
+}
+
+func identityOf(info lsl.Info) identity { return identity{info.Name, info.SourceID, info.Data.Addr()} }
+
+// LastingName gives what finds a stream again after a restart. That is its name, since
+// many programs make up a source id at each start; but muselsl calls every headset Muse.
+func LastingName(name, sourceID string) string {
+	if name == "Muse" && strings.HasPrefix(sourceID, name) {
+		return sourceID
+	}
+	return name
 }
 
 // New makes a driver for the stream with a name or source id or, if name is
-// empty, for the first of type EEG. It looks beyond this machine only if lan is set.
+// empty, for the first of type EEG, with which it then stays. It looks beyond this machine only if lan is set.
 func New(name string, lan bool) acquire.Driver { return &driver{name: name, lan: lan} }
 
 func (d *driver) Connect(ctx context.Context) (acquire.Link, error) {
@@ -44,29 +62,34 @@ func (d *driver) Connect(ctx context.Context) (acquire.Link, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the LSL stream %q: %w", candidates[0].Name, err)
 	}
+	if taken := l.description.Device; d.name == "" || d.name == taken.Name {
+		d.name = LastingName(taken.Name, taken.ID)
+	}
 	d.passedOver = nil
 	for _, other := range streams {
-		if other.Name != candidates[0].Name || other.SourceID != candidates[0].SourceID {
-			d.passedOver = append(d.passedOver, other.UID)
+		if identityOf(other) != identityOf(candidates[0]) {
+			d.passedOver = append(d.passedOver, identityOf(other))
 		}
 	}
 	return l, nil
 }
 
-// candidates gives the best first.
+// candidates gives the best first: one program may run on many machines, under one name and source id.
 func (d *driver) candidates(streams []lsl.Info) []lsl.Info {
-	var typed, untyped []lsl.Info
+	var local, remote, untyped []lsl.Info
 	for _, info := range streams {
 		named := d.name != "" && (plain(info.Name) == plain(d.name) || plain(info.SourceID) == plain(d.name))
-		switch {
-		case slices.Contains(d.passedOver, info.UID):
-		case isEEG(info) && (named || d.name == "" && !fromSkilld(info)):
-			typed = append(typed, info)
+		switch wanted := isEEG(info) && (named || d.name == "" && !fromSkilld(info)); {
+		case slices.Contains(d.passedOver, identityOf(info)):
+		case wanted && info.Data.Addr().IsLoopback():
+			local = append(local, info)
+		case wanted:
+			remote = append(remote, info)
 		case named && !isMarkers(info) && !isSensor(info):
 			untyped = append(untyped, info)
 		}
 	}
-	return append(typed, untyped...)
+	return slices.Concat(local, remote, untyped)
 }
 
 func (d *driver) notFound(streams []lsl.Info) error {

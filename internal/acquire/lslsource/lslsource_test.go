@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"net/netip"
 	"reflect"
 	"slices"
 	"sync/atomic"
@@ -156,6 +157,41 @@ func TestChoosingAStream(t *testing.T) {
 	_, err = d.Connect(t.Context())
 	if testkit.WantError(t, err, `(type "ExG"), "Muse" (type "EEG")`); !errors.Is(err, acquire.ErrNotFound) {
 		t.Errorf("with its headset off, the driver gave %v", err)
+	}
+}
+
+func TestNoOtherStreamStandsInForOneThatHasEnded(t *testing.T) {
+	if !isolated(t) {
+		return
+	}
+	amplifier := func(name, sourceID string) lsl.Info {
+		return stream(name, "EEG", sourceID, 250, channels("uV", "", "C3"))
+	}
+	server, d := serve(t), New("", false)
+	own, neighbour := play(t, server, amplifier("amp", "a")), play(t, server, amplifier("amp", "b"))
+	open(t, d).Close()
+	own.outlet.Load().Close()
+	neighbour.restart(t, server, amplifier("amp", "b"))
+	play(t, server, amplifier("newcomer", "c"))
+	if l, err := d.Connect(t.Context()); !errors.Is(err, acquire.ErrNotFound) {
+		t.Fatalf("connected to %+v (%v)", l, err)
+	}
+	own.restart(t, server, amplifier("amp", "made up afresh"))
+	if got := open(t, d).Describe().Device.ID; got != "made up afresh" {
+		t.Errorf("connected to %s", got)
+	}
+}
+
+func TestAnotherMachinesCopyOfAStreamIsNotOurs(t *testing.T) {
+	own, _, _ := muse("A")
+	other := own
+	own.Data, other.Data = netip.MustParseAddrPort("127.0.0.1:16572"), netip.MustParseAddrPort("192.0.2.7:16572")
+	streams := []lsl.Info{other, own}
+	if got := (&driver{}).candidates(streams); len(got) != 2 || got[0].Data != own.Data {
+		t.Errorf("at first: %+v", got)
+	}
+	if got := (&driver{passedOver: []identity{identityOf(other)}}).candidates(streams); len(got) != 1 || got[0].Data != own.Data {
+		t.Errorf("once it was passed over: %+v", got)
 	}
 }
 
