@@ -54,6 +54,8 @@ type Marker struct {
 	Sample   int64 // EEG index; may be negative or past the end in a file
 	Duration time.Duration
 	Text     string
+	// Words says that a person wrote the text. A program's flags and codes are not words.
+	Words bool
 }
 
 // Telemetry is a device's report on itself.

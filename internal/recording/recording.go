@@ -11,8 +11,7 @@ import (
 	"time"
 
 	"skill/internal/eeg"
-	"skill/internal/recording/edf"
-	"skill/internal/recording/muselsl"
+	"skill/internal/recording/reading"
 )
 
 // Reader delivers one file. One goroutine uses it.
@@ -32,25 +31,6 @@ type Reader interface {
 	Warnings() []string
 }
 
-// decoder is what a format's sub-package provides.
-type decoder interface {
-	Recording() eeg.Recording
-	Next() (eeg.Packet, error)
-	Warnings() []string
-}
-
-type format struct {
-	name      string
-	title     string
-	recognise func(head []byte) bool
-	open      func(r io.Reader, zone *time.Location) (decoder, error)
-}
-
-var formats = []format{
-	{"edf", "EDF, EDF+", edf.Recognise, func(r io.Reader, zone *time.Location) (decoder, error) { return edf.Open(r, zone) }},
-	{"muselsl", "muselsl CSV", muselsl.Recognise, func(r io.Reader, _ *time.Location) (decoder, error) { return muselsl.Open(r) }},
-}
-
 // headBytes is how much of a file decides its format.
 const headBytes = 16 << 10
 
@@ -67,20 +47,20 @@ func Open(r io.Reader, zone *time.Location) (Reader, error) {
 		if !f.recognise(head) {
 			continue
 		}
-		d, err := f.open(buffered, zone)
+		d, err := f.open(buffered, reading.Options{Zone: zone})
 		if err == nil {
 			err = d.Recording().Validate()
 		}
 		if err != nil {
 			return nil, in.blame(fmt.Errorf("cannot read this %s file: %w", f.name, err))
 		}
-		return &reader{decoder: d, format: f.name, input: in}, nil
+		return &reader{Decoder: d, format: f.name, input: in}, nil
 	}
 	return nil, refuse(head)
 }
 
 type reader struct {
-	decoder
+	reading.Decoder
 	format string
 	input  *input
 	err    error
@@ -89,7 +69,7 @@ type reader struct {
 func (r *reader) Format() string { return r.format }
 
 func (r *reader) Recording() eeg.Recording {
-	recording := r.decoder.Recording()
+	recording := r.Decoder.Recording()
 	recording.Device.Kind = "file"
 	return recording
 }
@@ -98,7 +78,7 @@ func (r *reader) Next() (eeg.Packet, error) {
 	if r.err != nil {
 		return nil, r.err
 	}
-	packet, err := r.decoder.Next()
+	packet, err := r.Decoder.Next()
 	if err != nil {
 		r.err = r.input.blame(err)
 		return nil, r.err
