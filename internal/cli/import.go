@@ -33,8 +33,12 @@ changes nothing. With --json, each file's reply is one line.`,
 	start := &timeFlag{now: a.now}
 	command.Flags().Var(start, "start", "time of the first sample; further files follow as separate sessions")
 	dryRun := command.Flags().Bool("dry-run", false, "read and check, but store nothing")
+	file := addFileFlags(command)
+	command.PreRunE = func(command *cobra.Command, _ []string) error { return file.check(command) }
 	command.RunE = a.withDaemon(func(paths []string) error {
-		return a.importFiles(paths, protocol.ImportParams{Start: start.value, DryRun: *dryRun})
+		params := file.params(start.value)
+		params.DryRun = *dryRun
+		return a.importFiles(paths, params)
 	})
 	return command
 }

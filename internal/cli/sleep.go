@@ -82,7 +82,7 @@ func (a *app) nightToReport(flags *sleepFlags, files []string) (*protocol.Range,
 		}
 		return nil, nil
 	}
-	reply, err := a.importFile(files[0], protocol.ImportParams{Start: flags.span.start.value})
+	reply, err := a.importFile(files[0], flags.file.params(flags.span.start.value))
 	if err != nil {
 		return nil, fmt.Errorf("cannot import %s: %w", files[0], err)
 	}

@@ -11,6 +11,7 @@ const maxNights = 366
 
 type sleepFlags struct {
 	span, spanA, spanB *rangeFlags
+	file               *fileFlags
 	nights             int
 	html               string
 	compare, csv, cron bool
@@ -21,6 +22,7 @@ func (a *app) addSleepFlags(command *cobra.Command) *sleepFlags {
 		span:  a.addRangeFlags(command, "", "the range"),
 		spanA: a.addRangeFlags(command, "a-", "night A"),
 		spanB: a.addRangeFlags(command, "b-", "night B"),
+		file:  addFileFlags(command),
 	}
 	flags := command.Flags()
 	flags.BoolVar(&f.compare, "compare", false, "set two nights side by side; without ranges, the two newest")
@@ -48,6 +50,7 @@ func (f *sleepFlags) check(command *cobra.Command, files []string) error {
 		{f.comparing() && f.csv, "--csv has no form for a comparison: use --json, or --nights with --csv"},
 		{f.spanA.given() != f.spanB.given(), "give both ranges (--a-start and --b-start), or --compare alone"},
 		{file && f.span.end.value != nil, "a file is reported whole, so it takes no --end; --start is the time of its first sample"},
+		{!file && f.file.given(command), "--tz, --rate, --channels and --unit describe a FILE, and none is given"},
 		{f.cron && (oneNight || f.spanA.given()), "--cron reports on a new night each morning, so it takes no file or range"},
 		{command.Flags().Changed("html") && (f.html == "" || f.html[0] == '-'), "--html needs the name of a file to write"},
 		{f.html != "" && (listing || f.comparing()), "--html shows one night and its trend, so it takes no --nights or comparison"},
@@ -61,7 +64,7 @@ func (f *sleepFlags) check(command *cobra.Command, files []string) error {
 		return usagef("--nights must be 1-%d, not %d", maxNights, f.nights)
 	}
 	if file {
-		return nil
+		return f.file.check(command)
 	}
 	return cmp.Or(f.span.check(command, nil), f.spanA.check(command, nil), f.spanB.check(command, nil))
 }

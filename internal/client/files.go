@@ -17,7 +17,10 @@ import (
 
 // Import streams a recording file to the daemon.
 func (c *Client) Import(ctx context.Context, params protocol.ImportParams, file io.Reader) (Reply[protocol.ImportReply], error) {
-	query := url.Values{"name": {params.Name}, "dry_run": {strconv.FormatBool(params.DryRun)}}
+	query := url.Values{
+		"name": {params.Name}, "dry_run": {strconv.FormatBool(params.DryRun)}, "tz": {params.Zone},
+		"sample_rate": {strconv.FormatFloat(params.Rate, 'g', -1, 64)}, "channels": {params.Channels}, "unit": {params.Unit},
+	}
 	for name, seconds := range map[string]*protocol.Seconds{"start_utc": params.Start, "modified_utc": params.Modified} {
 		if seconds != nil {
 			query.Set(name, strconv.FormatInt(int64(*seconds), 10))

@@ -16,21 +16,21 @@ import (
 	"skill/internal/storage"
 )
 
-const maxNameBytes = 255
-
 var errAlreadyImported = errors.New("already imported")
 
 // Import stores a recording file, whole or not at all. Importing the same bytes again changes nothing.
 func (g *Ingester) Import(ctx context.Context, params protocol.ImportParams, file io.Reader) (protocol.ImportReply, error) {
-	if len(params.Name) > maxNameBytes {
-		return protocol.ImportReply{}, protocol.Errorf(protocol.BadRequest, "name must be at most %d bytes", maxNameBytes)
+	options, err := readingOptions(params)
+	if err != nil {
+		return protocol.ImportReply{}, err
 	}
 	digest := sha256.New()
 	file = io.TeeReader(file, digest)
-	reader, err := recording.Open(file, time.Local)
+	reader, err := recording.Open(file, options)
 	if err != nil {
 		return protocol.ImportReply{}, protocol.Errorf(protocol.BadFile, "%v", err)
 	}
+	defer reader.Close()
 	described := reader.Recording()
 	described.Device.Name = cmp.Or(params.Name, reader.Format()+" file")
 	startWarnings, err := chooseStart(&described, params)

@@ -23,6 +23,10 @@ type ImportParams struct {
 	Start    *Seconds `json:"start_utc,omitempty" doc:"time of the first sample, in place of the file's own"`
 	Modified *Seconds `json:"modified_utc,omitempty" doc:"assumed as the start if the file has none; default: now"`
 	DryRun   bool     `json:"dry_run,omitempty" doc:"read and check, but store nothing"`
+	Zone     string   `json:"tz,omitempty" doc:"zone of times that the file gives without one, such as Europe/Paris or +01:00; default: the daemon's"`
+	Rate     float64  `json:"sample_rate,omitempty" doc:"EEG rate in Hz, in place of the file's own"`
+	Channels string   `json:"channels,omitempty" doc:"EEG channels, separated by commas: those to keep, or a name for each"`
+	Unit     string   `json:"unit,omitempty" doc:"unit of the EEG samples, in place of the file's own: V, mV, uV or nV"`
 }
 
 // ImportReply describes an imported file.

@@ -13,7 +13,6 @@ import (
 var foreignSignatures = []struct{ prefix, kind string }{
 	{"\xffBIOSEMI", "a BDF file"},
 	{"XDF:", "an XDF file"},
-	{"\x1f\x8b", "a gzip archive (unpack it first)"},
 	{"PK\x03\x04", "a zip archive or a spreadsheet (unpack it, or save it as CSV)"},
 	{"SQLite format 3", "an SQLite database"},
 	{"%PDF", "a PDF document"},

@@ -5,6 +5,9 @@ package recording
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -29,25 +32,38 @@ type Reader interface {
 	// Warnings says what was assumed, left out or missing. It is complete
 	// once Next has returned io.EOF.
 	Warnings() []string
+	// Close removes any scratch files. It does not close the underlying reader.
+	Close() error
 }
 
 // headBytes is how much of a file decides its format.
 const headBytes = 16 << 10
 
-// Open recognises a file and reads its description. Times that the file gives
-// without a zone are read in zone. The caller keeps r open while it reads.
-func Open(r io.Reader, zone *time.Location) (Reader, error) {
+// Open recognises a file and reads its description. Without a zone in the
+// options, times are UTC. The caller keeps r open while it reads, and closes the Reader.
+func Open(r io.Reader, options reading.Options) (Reader, error) {
+	options.Zone = cmp.Or(options.Zone, time.UTC)
 	in := &input{r: r}
 	buffered := bufio.NewReaderSize(in, 4*headBytes)
 	head, err := buffered.Peek(headBytes)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
+	if bytes.HasPrefix(head, []byte("\x1f\x8b")) {
+		unpacked, err := gzip.NewReader(buffered)
+		if err != nil {
+			return nil, in.blame(err)
+		}
+		buffered = bufio.NewReaderSize(unpacked, 4*headBytes)
+		if head, err = buffered.Peek(headBytes); err != nil && !errors.Is(err, io.EOF) {
+			return nil, err
+		}
+	}
 	for _, f := range formats {
 		if !f.recognise(head) {
 			continue
 		}
-		d, err := f.open(buffered, reading.Options{Zone: zone})
+		d, err := f.open(buffered, options)
 		if err == nil {
 			err = d.Recording().Validate()
 		}
@@ -67,6 +83,13 @@ type reader struct {
 }
 
 func (r *reader) Format() string { return r.format }
+
+func (r *reader) Close() error {
+	if closer, ok := r.Decoder.(io.Closer); ok {
+		return closer.Close()
+	}
+	return nil
+}
 
 func (r *reader) Recording() eeg.Recording {
 	recording := r.Decoder.Recording()

@@ -13,6 +13,7 @@ import (
 
 	"skill/internal/eeg"
 	"skill/internal/recording"
+	"skill/internal/recording/reading"
 	"skill/internal/testkit"
 )
 
@@ -34,7 +35,7 @@ type contents struct {
 // read reads a whole file, and fails the test if its blocks break their contract.
 func read(tb testing.TB, in io.Reader) (contents, error) {
 	tb.Helper()
-	r, err := recording.Open(in, zone)
+	r, err := recording.Open(in, reading.Options{Zone: zone})
 	if err != nil {
 		return contents{}, err
 	}
@@ -137,7 +138,7 @@ func museCSV(rows int) []byte { return testkit.MuseCSV(start, waves(4, rows), ma
 func TestForeignFilesAreNamed(t *testing.T) {
 	wantRefusal(t, nil, "empty")
 	for file, kind := range map[string]string{
-		"\xffBIOSEMI and so on": "BDF", "\x1f\x8b\x08": "gzip", "PK\x03\x04": "zip", "\x01\x02\x03": "binary",
+		"\xffBIOSEMI and so on": "BDF", "PK\x03\x04": "zip", "\x01\x02\x03": "binary",
 		"name,age\nA,3\n": `"name,age"`, "timestamps,X,Y,Z\n1,0,0,1\n": "CSV without", "Dear all\n": "text", " \n\n": "empty",
 	} {
 		wantRefusal(t, []byte(file), kind, "EDF+, muselsl CSV")
@@ -164,7 +165,7 @@ func BenchmarkRead(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			b.SetBytes(int64(len(file)))
 			for b.Loop() {
-				r, err := recording.Open(bytes.NewReader(file), zone)
+				r, err := recording.Open(bytes.NewReader(file), reading.Options{Zone: zone})
 				for err == nil {
 					_, err = r.Next()
 				}

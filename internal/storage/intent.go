@@ -60,6 +60,9 @@ func (a *Archive) undoInterruptedImports() error {
 	if err != nil {
 		return err
 	}
+	if err := os.RemoveAll(filepath.Join(folder, scratchFolder)); err != nil {
+		return err
+	}
 	for _, entry := range entries {
 		if !stagingName.MatchString(entry.Name()) {
 			continue // the user may have named a folder that was already in use

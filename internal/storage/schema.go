@@ -88,7 +88,8 @@ CREATE TABLE labels (
 	context TEXT NOT NULL,
 	label_start INTEGER NOT NULL,
 	label_end INTEGER NOT NULL,
-	created_at INTEGER NOT NULL
+	created_at INTEGER NOT NULL,
+	recording_id INTEGER -- the import that made it, or NULL
 );
 CREATE INDEX labels_by_end ON labels (label_end)`},
 }

@@ -15,6 +15,7 @@ import (
 	"skill/internal/acquire"
 	"skill/internal/eeg"
 	"skill/internal/recording"
+	"skill/internal/recording/reading"
 )
 
 // blockSeconds is the length of the blocks played, about that of a headband's packet.
@@ -43,7 +44,7 @@ func (s *Source) Open(context.Context) (eeg.Recording, error) {
 	if err != nil {
 		return eeg.Recording{}, fmt.Errorf("replay: %w", err)
 	}
-	reader, err := recording.Open(file, time.UTC)
+	reader, err := recording.Open(file, reading.Options{})
 	if err != nil {
 		return eeg.Recording{}, errors.Join(fmt.Errorf("replay %s: %w", s.path, err), file.Close())
 	}
@@ -85,7 +86,7 @@ func (s *Source) Read(ctx context.Context) (eeg.Packet, error) {
 }
 
 // Close closes the file.
-func (s *Source) Close() error { return s.file.Close() }
+func (s *Source) Close() error { return errors.Join(s.reader.Close(), s.file.Close()) }
 
 // earliest gives the waiting block that is due first, or nil.
 func (s *Source) earliest() (block *eeg.Block, due time.Time) {

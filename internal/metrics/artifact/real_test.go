@@ -8,12 +8,12 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"skill/internal/eeg"
 	"skill/internal/metrics/catalog"
 	"skill/internal/pipeline/clean"
 	"skill/internal/recording"
+	"skill/internal/recording/reading"
 	"skill/internal/testkit"
 )
 
@@ -22,7 +22,7 @@ func measureFile(t *testing.T, path string) (epochs []catalog.Values) {
 	file, err := os.Open(path)
 	testkit.Check(t, err)
 	defer file.Close()
-	reader, err := recording.Open(file, time.UTC)
+	reader, err := recording.Open(file, reading.Options{})
 	testkit.Check(t, err)
 	layout := reader.Recording().Streams[eeg.EEG]
 	cleaner, detector := clean.New(layout, 0), NewDetector(eeg.NewMontage(layout.Channels))

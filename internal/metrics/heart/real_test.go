@@ -12,11 +12,11 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"skill/internal/eeg"
 	"skill/internal/metrics/catalog"
 	"skill/internal/recording"
+	"skill/internal/recording/reading"
 	"skill/internal/testkit"
 )
 
@@ -45,7 +45,7 @@ func readPleth(t *testing.T, path string) []float32 {
 	signals := int(number(t, strings.TrimSpace(string(file[252:256]))))
 	copy(file[256:], "EEG Cz          ")
 	copy(file[256+96*signals:], "uV      ")
-	reader, err := recording.Open(bytes.NewReader(file), time.UTC)
+	reader, err := recording.Open(bytes.NewReader(file), reading.Options{})
 	testkit.Check(t, err)
 	var samples []float32
 	for packet, err := reader.Next(); !errors.Is(err, io.EOF); packet, err = reader.Next() {

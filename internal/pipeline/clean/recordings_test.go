@@ -4,11 +4,11 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
-	"time"
 
 	"skill/internal/eeg"
 	"skill/internal/pipeline/clean"
 	"skill/internal/recording"
+	"skill/internal/recording/reading"
 	"skill/internal/testkit"
 )
 
@@ -20,7 +20,7 @@ func firstWindow(t *testing.T, path string) (eeg.Layout, [][]float32) {
 		t.Fatal(err)
 	}
 	defer file.Close()
-	reader, err := recording.Open(file, time.UTC)
+	reader, err := recording.Open(file, reading.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
