@@ -31,3 +31,16 @@ type Decoder interface {
 	// Warnings says what was assumed, left out or missing. It is complete once Next has returned io.EOF.
 	Warnings() []string
 }
+
+// Timestamped is a Decoder that may know its start only on another clock, such as LSL's.
+// That aligns the files which hold the streams of one recording.
+type Timestamped interface {
+	// FirstTimestamp is in seconds.
+	FirstTimestamp() float64
+}
+
+// Dateless is a Decoder that may know the local time of its start, but not the day.
+type Dateless interface {
+	// TimeOfDay is counted from midnight.
+	TimeOfDay() (since time.Duration, known bool)
+}
