@@ -28,7 +28,7 @@ var (
 	notEEG = regexp.MustCompile(`^(.?eog.*|.?emg.*|ecg.*|ekg.*|resp.*|trig.*|thor.*|abd.*|snor.*|temp|temperature|therm.*|` +
 		`pol|dc|aux|loc|roc|eye|erg|egg|mcg|meg|chin|submental|leg|lleg|rleg|tib|tibialis|lat|rat|arm|chest|` +
 		`flow|airflow|nasal|cannula|effort|pressure|cpap|sao|spo|co|etco|pulse|hr|heart|ibi|gsr|eda|` +
-		`status|stim|sti|event|events|marker|markers|mark|sync|photic|light|sound|mic|position|pos|body|` +
+		`status|stim|sti|trg|ttl|event|events|marker|markers|mark|sync|photic|light|sound|mic|position|pos|body|` +
 		`battery|counter|cq|impedance|quality|bursts|suppr|` +
 		`sine|square|squarewave|triangle|ramp|noise|hz|generated|generator)$`)
 	ppgWord   = regexp.MustCompile(`^(ppg|pleth|bvp)`)
@@ -77,17 +77,37 @@ func RulesOutEEG(description string) bool {
 
 // MayBeEEG judges an unknown voltage by the company it keeps: the labels that are EEG, and those that
 // are unknown. Whoever named the EEG would have named this too, unless they merely ran out of names.
-func MayBeEEG(label string, named, unknown []string) bool {
-	if len(named) == 0 {
-		return true
+func MayBeEEG(label string, named, unknown []string) bool { return Company(named, unknown)(label) }
+
+// Company is MayBeEEG for many labels, in linear time.
+func Company(named, unknown []string) (mayBeEEG func(label string) bool) {
+	typed := slices.ContainsFunc(named, typedEEG)
+	geodesic := slices.ContainsFunc(unknown, func(other string) bool { return strings.EqualFold(other, "E3") })
+	return func(label string) bool {
+		switch {
+		case len(named) == 0:
+			return true
+		case typed:
+			return false
+		case eyeLead.MatchString(label):
+			return geodesic
+		}
+		return numbered.MatchString(label)
 	}
-	if slices.ContainsFunc(named, typedEEG) {
-		return false
+}
+
+// AxisNames are the channels of a motion stream.
+var AxisNames = [3]string{"x", "y", "z"}
+
+// Axes finds x, y and z among a motion sensor's labels. Three that name no axis are in that order.
+func Axes(labels []string) (places [3]int, whole bool) {
+	for i, axis := range AxisNames {
+		places[i] = slices.IndexFunc(labels, func(label string) bool { return OnAxis(label, axis) })
 	}
-	if eyeLead.MatchString(label) {
-		return slices.ContainsFunc(unknown, func(other string) bool { return strings.EqualFold(other, "E3") })
+	if places == [3]int{-1, -1, -1} && len(labels) == len(places) {
+		return [3]int{0, 1, 2}, true
 	}
-	return numbered.MatchString(label)
+	return places, !slices.Contains(places[:], -1)
 }
 
 // OnAxis reports whether a motion signal's label names an axis, as "AccX" and "X gyro" do.
