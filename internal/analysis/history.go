@@ -62,8 +62,9 @@ func streak(days map[storage.Day]int, today storage.Day) int {
 
 // dailyMeans remembers the last week's sums, since agents poll the status all day.
 type dailyMeans struct {
-	mu   sync.Mutex
-	days map[storage.Day]dayMean
+	mu       sync.Mutex
+	days     map[storage.Day]dayMean
+	revision int64 // of the archive
 }
 
 type dayMean struct {
@@ -79,8 +80,8 @@ func (a *Analyst) todayVsAverage(ctx context.Context, days map[storage.Day]int, 
 	}
 	a.daily.mu.Lock()
 	defer a.daily.mu.Unlock()
-	if a.daily.days == nil {
-		a.daily.days = map[storage.Day]dayMean{}
+	if revision := a.archive.Revision(); a.daily.days == nil || a.daily.revision != revision {
+		a.daily.days, a.daily.revision = map[storage.Day]dayMean{}, revision
 	}
 	maps.DeleteFunc(a.daily.days, func(day storage.Day, _ dayMean) bool { return day < today-averagedDays })
 	var week catalog.Mean

@@ -12,6 +12,7 @@ import (
 	"math"
 	"os"
 	"sync"
+	"sync/atomic"
 
 	"skill/internal/atomicfile"
 	"skill/internal/eeg"
@@ -36,6 +37,8 @@ type Index struct {
 
 	mu      sync.Mutex
 	pending []storage.Span
+	// deleting counts the deletions that wait for an update to give way.
+	deleting atomic.Int32
 
 	// updating is a lock that a waiter can give up on. It guards the fields below.
 	updating chan struct{}
@@ -80,21 +83,31 @@ func (x *Index) Run(ctx context.Context) {
 
 // Current gives the graph, once it holds every epoch stored so far. The caller only searches it.
 func (x *Index) Current(ctx context.Context) (*hnsw.Index, error) {
-	select {
-	case x.updating <- struct{}{}:
-		defer func() { <-x.updating }()
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
 	for {
-		// Storage leaves a damaged day out once a read has found it.
-		err := x.update(ctx)
-		if !errors.Is(err, storage.ErrDamaged) {
-			return x.graph, err
+		if err := x.lock(ctx); err != nil {
+			return nil, err
 		}
-		x.log.Warn("a day is left out of the search index", "reason", err)
+		err := x.update(ctx)
+		graph := x.graph
+		x.unlock()
+		if errors.Is(err, storage.ErrDamaged) { // storage leaves the day out from now on
+			x.log.Warn("a day is left out of the search index", "reason", err)
+		} else if !errors.Is(err, errGaveWay) {
+			return graph, err
+		}
 	}
 }
+
+func (x *Index) lock(ctx context.Context) error {
+	select {
+	case x.updating <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (x *Index) unlock() { <-x.updating }
 
 func (x *Index) update(ctx context.Context) error {
 	if x.graph == nil {
@@ -118,6 +131,9 @@ func (x *Index) update(ctx context.Context) error {
 
 func (x *Index) embeddings(ctx context.Context, span storage.Span, visit func(storage.Key, []float32)) error {
 	return x.archive.Epochs(ctx, span, storage.Fields{Embedding: true}, func(epoch *storage.Epoch) error {
+		if x.deleting.Load() > 0 {
+			return errGaveWay
+		}
 		if epoch.Embedding != nil && epoch.Models.Encoder == x.encoder {
 			visit(epoch.Key, epoch.Embedding[:])
 		}
@@ -141,16 +157,11 @@ func (x *Index) load(ctx context.Context) error {
 	atomicfile.RemovePartial(x.path)
 	saved, err := readGraph(x.path)
 	if err == nil {
-		matching := 0
-		err = x.embeddings(ctx, storage.Always, func(key storage.Key, embedding []float32) {
-			if vector, ok := saved.Vector(key); ok && sameVector(vector, embedding) {
-				matching++
-			}
-		})
-		if err != nil {
+		var stale int
+		if stale, err = x.staleIn(ctx, saved); err != nil {
 			return err
 		}
-		if matching == saved.Len() {
+		if stale == 0 {
 			x.graph = saved
 			return nil
 		}
@@ -160,8 +171,22 @@ func (x *Index) load(ctx context.Context) error {
 	if !errors.Is(err, os.ErrNotExist) {
 		x.log.Warn("rebuilding the search index from the archive", "file", x.path, "reason", err)
 		x.unsaved = 1 // even an empty graph replaces the file
+		if !x.keepFile {
+			_ = os.Remove(x.path) // it may hold what was deleted; saving reports a folder that cannot be changed
+		}
 	}
 	return nil
+}
+
+// staleIn counts the vectors of a graph that are not the archive's.
+func (x *Index) staleIn(ctx context.Context, graph *hnsw.Index) (int, error) {
+	stale := graph.Len()
+	err := x.embeddings(ctx, storage.Always, func(key storage.Key, embedding []float32) {
+		if vector, ok := graph.Vector(key); ok && sameVector(vector, embedding) {
+			stale--
+		}
+	})
+	return stale, err
 }
 
 func readGraph(path string) (*hnsw.Index, error) {
@@ -192,7 +217,7 @@ func sameVector(a, b []float32) bool {
 
 func (x *Index) save(minEpochs int, minShare float64) {
 	x.updating <- struct{}{}
-	defer func() { <-x.updating }()
+	defer x.unlock()
 	if x.keepFile || x.unsaved < minEpochs || float64(x.unsaved) < minShare*float64(x.graph.Len()) {
 		return
 	}

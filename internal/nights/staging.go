@@ -51,8 +51,9 @@ const (
 )
 
 type stagedBlock struct {
-	epochs int
-	rows   rows
+	epochs   int
+	rows     rows
+	revision int64 // of the archive
 }
 
 // rowsIn gives the rows that start in a range, before its end. A break between two blocks is unscored, unless it is too long for one night.
@@ -85,10 +86,11 @@ func (r *Reporter) rowsOf(ctx context.Context, blocks []block, span storage.Span
 
 // stagedRows gives a block's rows, which the caller must not change.
 func (r *Reporter) stagedRows(ctx context.Context, b block, fresh freshness) (rows, error) {
+	revision := r.archive.Revision()
 	r.mu.Lock()
 	known, ok := r.staged[b.First]
 	r.mu.Unlock()
-	if behind := b.epochs - known.epochs; ok && (behind == 0 || b.live && behind > 0 && behind <= int(fresh)) {
+	if behind := b.epochs - known.epochs; ok && known.revision == revision && (behind == 0 || b.live && behind > 0 && behind <= int(fresh)) {
 		return known.rows, nil
 	}
 	staged, err := r.stage(ctx, b)
@@ -104,7 +106,7 @@ func (r *Reporter) stagedRows(ctx context.Context, b block, fresh freshness) (ro
 	if held > maxRows/2 {
 		clear(r.staged)
 	}
-	r.staged[b.First] = stagedBlock{b.epochs, staged}
+	r.staged[b.First] = stagedBlock{b.epochs, staged, revision}
 	return staged, nil
 }
 

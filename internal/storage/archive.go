@@ -5,17 +5,20 @@ package storage
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 )
 
 const (
 	dayFolder     = "embeddings"
 	stagingFolder = "staging"
 	daySuffix     = ".sqlite"
+	labelsFile    = "labels.sqlite"
 )
 
 // Archive is one person's stored data. It is safe for concurrent use, by one
@@ -26,12 +29,15 @@ type Archive struct {
 	inventory inventory
 	// writing lets one change to the day files happen at a time. No change holds it for long.
 	writing sync.Mutex
-	// committing lets one staged recording be admitted and copied at a time.
+	// writers holds the *Writer of each live recording, by its id. Beginning one never waits for the disk.
+	writers sync.Map
+	// committing lets one import, deletion or restoration happen at a time. It is taken before writing.
 	committing sync.Mutex
+	revision   atomic.Int64
 }
 
 // Open opens or creates the archive in a folder, upgrades older files, and
-// undoes any import that a crash interrupted.
+// undoes any import, and finishes any deletion, that a crash interrupted.
 func Open(dir string) (*Archive, error) {
 	a := &Archive{dir: dir, inventory: newInventory()}
 	for _, folder := range []string{dayFolder, stagingFolder} {
@@ -46,14 +52,22 @@ func Open(dir string) (*Archive, error) {
 		return nil, err
 	}
 	var err error
-	if a.labels, err = labelFormat.open(filepath.Join(dir, "labels.sqlite")); isDamaged(err) {
+	if a.labels, err = labelFormat.open(a.labelsPath()); isDamaged(err) {
 		// Nothing could rebuild labels, so what becomes of the file is the user's choice.
 		return nil, fmt.Errorf("%w: restore it from a backup, or move it away to start without labels", err)
 	} else if err != nil {
 		return nil, err
 	}
+	// A full disk must not keep the daemon from recording.
+	if err := a.finishDeletion(); errors.Is(err, ErrUnfinished) {
+		a.inventory.warnings = append(a.inventory.warnings, err.Error())
+	} else if err != nil {
+		return nil, errors.Join(err, a.Close())
+	}
 	return a, nil
 }
+
+func (a *Archive) labelsPath() string { return filepath.Join(a.dir, labelsFile) }
 
 // Close releases the archive. Writers and imports must have ended.
 func (a *Archive) Close() error { return a.labels.Close() }
@@ -124,6 +138,10 @@ func (a *Archive) readDays(span Span, read func(*sql.DB) error) error {
 }
 
 func (a *Archive) readDay(day Day, read func(*sql.DB) error) error {
+	if !a.inventory.enter(day) {
+		return nil // it has just been deleted
+	}
+	defer a.inventory.leave(day)
 	db, err := connect(a.dayPath(day), mustExist)
 	if err != nil {
 		return err

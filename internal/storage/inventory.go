@@ -43,11 +43,12 @@ type inventory struct {
 	recordings map[RecordingID]Recording
 	days       map[Day][]Run
 	damaged    map[Day]bool
+	readers    map[Day]int
 	warnings   []string
 }
 
 func newInventory() inventory {
-	return inventory{recordings: map[RecordingID]Recording{}, days: map[Day][]Run{}, damaged: map[Day]bool{}}
+	return inventory{recordings: map[RecordingID]Recording{}, days: map[Day][]Run{}, damaged: map[Day]bool{}, readers: map[Day]int{}}
 }
 
 func (v *inventory) addDay(day Day, recordings []Recording, runs []Run) {

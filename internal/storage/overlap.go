@@ -17,6 +17,9 @@ func coverage(recording Recording, runs []Run) []Span {
 	for i, run := range runs {
 		spans[i] = Span{run.First, max(run.Last, min(whole.Last, run.Last+eeg.EpochDuration.Milliseconds()-1))}
 	}
+	if recording.Trimmed {
+		return spans
+	}
 	if first := &spans[0]; SameSession(whole.First, first.First) {
 		first.First = min(first.First, whole.First)
 	}

@@ -23,6 +23,8 @@ type Recording struct {
 	// FileFormat and FileSHA256 are empty for a live recording.
 	FileFormat string
 	FileSHA256 string
+	// Trimmed says that a part of it has been deleted.
+	Trimmed bool
 }
 
 func newRecording(recording eeg.Recording) Recording {
@@ -47,12 +49,12 @@ func writeRecording(tx *sql.Tx, r Recording) error {
 		return err
 	}
 	_, err = tx.Exec(recordingTable.insert("INSERT OR REPLACE"), r.ID, r.Start.UnixMicro(), r.End.UnixMicro(),
-		r.Device.Kind, r.Device.Name, r.Device.ID, r.Device.Firmware, r.Device.Simulated, string(streams), r.FileFormat, r.FileSHA256)
+		r.Device.Kind, r.Device.Name, r.Device.ID, r.Device.Firmware, r.Device.Simulated, string(streams), r.Trimmed, r.FileFormat, r.FileSHA256)
 	return err
 }
 
 var recordingTable = table{"recordings", "id", []string{
-	"id", "start_us", "end_us", "device_kind", "device_name", "device_id", "firmware", "simulated", "streams", "file_format", "file_sha256",
+	"id", "start_us", "end_us", "device_kind", "device_name", "device_id", "firmware", "simulated", "streams", "trimmed", "file_format", "file_sha256",
 }}
 
 func readRecordings(db *sql.DB) ([]Recording, error) {
@@ -62,7 +64,7 @@ func readRecordings(db *sql.DB) ([]Recording, error) {
 		var start, end int64
 		var streams []byte
 		err := rows.Scan(&r.ID, &start, &end, &r.Device.Kind, &r.Device.Name, &r.Device.ID, &r.Device.Firmware,
-			&r.Device.Simulated, &streams, &r.FileFormat, &r.FileSHA256)
+			&r.Device.Simulated, &streams, &r.Trimmed, &r.FileFormat, &r.FileSHA256)
 		if err != nil {
 			return err
 		}

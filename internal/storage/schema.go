@@ -24,6 +24,7 @@ CREATE TABLE recordings (
 	simulated INTEGER NOT NULL,
 	streams TEXT NOT NULL,
 	file_format TEXT NOT NULL,
+	trimmed INTEGER NOT NULL,
 	file_sha256 TEXT NOT NULL
 );
 CREATE TABLE epochs (

@@ -14,11 +14,15 @@ type Writer struct {
 	archive *Archive
 	day     Day
 	db      *sql.DB // of day; nil before the first write and after a failed one
+	// deleted are the times that must not be written, though rows from them may still be on their way.
+	deleted []Span
 }
 
 // Record begins a live recording. Nothing is stored before the first Flush.
 func (a *Archive) Record(recording eeg.Recording, keepRaw bool) *Writer {
-	return &Writer{Buffer: newBuffer(recording, keepRaw), archive: a}
+	w := &Writer{Buffer: newBuffer(recording, keepRaw), archive: a}
+	a.writers.Store(w.recording.ID, w)
+	return w
 }
 
 // Flush makes all that was added durable, and gives the keys of the epochs
@@ -28,6 +32,12 @@ func (w *Writer) Flush() ([]Key, error) {
 	defer w.archive.writing.Unlock()
 	var stored []Key
 	err := w.drain(func(day Day, recording Recording, batch *batch) error {
+		for _, span := range w.deleted {
+			batch.leaveOut(recording.Recording, span)
+		}
+		if recording.Trimmed = len(w.deleted) > 0; recording.Trimmed && batch.isEmpty() {
+			return nil
+		}
 		keys, err := w.write(day, recording, batch)
 		if isDamaged(err) {
 			w.archive.inventory.dropDay(day, true)
@@ -49,7 +59,7 @@ func (w *Writer) write(day Day, recording Recording, batch *batch) ([]Key, error
 	}
 	keys, err := batch.write(w.db, recording)
 	if err != nil {
-		return nil, errors.Join(inFile(w.archive.dayPath(day), err), w.Close())
+		return nil, errors.Join(inFile(w.archive.dayPath(day), err), w.release())
 	}
 	return keys, nil
 }
@@ -64,7 +74,7 @@ func (w *Writer) turnTo(day Day) error {
 			return nil
 		}
 	}
-	if err := w.Close(); err != nil && !isDamaged(err) {
+	if err := w.release(); err != nil && !isDamaged(err) {
 		return err
 	}
 	if w.archive.inventory.isDamaged(day) {
@@ -77,12 +87,52 @@ func (w *Writer) turnTo(day Day) error {
 	return err
 }
 
-// Close releases the day file. It does not flush.
+// Close ends the recording. It does not flush.
 func (w *Writer) Close() error {
+	w.archive.writing.Lock()
+	defer w.archive.writing.Unlock()
+	w.archive.writers.Delete(w.recording.ID)
+	return w.release()
+}
+
+// release closes the day file, which the next write opens again. The caller holds a.writing.
+func (w *Writer) release() error {
 	db := w.db
 	if db == nil {
 		return nil
 	}
 	w.db = nil
 	return db.Close()
+}
+
+// liveRecordings gives the recordings that are being made, as far as they have come.
+func (a *Archive) liveRecordings() map[RecordingID]Recording {
+	live := map[RecordingID]Recording{}
+	for _, value := range a.writers.Range {
+		w := value.(*Writer)
+		w.mu.Lock()
+		live[w.recording.ID] = w.recording
+		w.mu.Unlock()
+	}
+	return live
+}
+
+// excludeFromLive keeps live recordings from writing what a deletion takes.
+func (a *Archive) excludeFromLive(cuts []cut) {
+	a.writing.Lock()
+	defer a.writing.Unlock()
+	for _, c := range cuts {
+		if value, isLive := a.writers.Load(c.Recording); isLive {
+			w := value.(*Writer)
+			w.deleted = append(w.deleted, c.Span)
+		}
+	}
+}
+
+// releaseLive closes the day files that live recordings hold open. The caller holds a.writing.
+func (a *Archive) releaseLive() (err error) {
+	for _, value := range a.writers.Range {
+		err = errors.Join(err, value.(*Writer).release())
+	}
+	return err
 }
