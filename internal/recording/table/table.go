@@ -1,7 +1,6 @@
 package table
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -24,10 +23,13 @@ var ErrCutShort = errors.New("the last line is cut short")
 type Table struct {
 	// Header holds the columns' names.
 	Header []string
+	// Ragged lets a row have fewer cells than the header; those it lacks are empty.
+	// The caller then judges, by Unterminated, whether the last row is whole.
+	Ragged bool
 
 	lines        *lines
 	delimiter    byte
-	cells        [][]byte
+	cells        cells
 	decimalMarks []byte // of each column; 0 until a number has shown it
 }
 
@@ -46,7 +48,7 @@ func Open(r io.Reader, isHeader func(names []string) bool) (*Table, error) {
 			return nil, err
 		}
 		for _, t.delimiter = range []byte(delimiters) {
-			t.split(line)
+			t.cells.split(line, t.delimiter)
 			if t.Header = t.names(); isHeader(t.Header) {
 				t.decimalMarks = make([]byte, len(t.Header))
 				return t, nil
@@ -57,8 +59,8 @@ func Open(r io.Reader, isHeader func(names []string) bool) (*Table, error) {
 }
 
 func (t *Table) names() []string {
-	t.dropEmptyCellsAfter(0)
-	names := make([]string, len(t.cells))
+	t.cells.dropEmptyAfter(0)
+	names := make([]string, t.cells.count())
 	for i := range names {
 		names[i] = t.Text(i)
 	}
@@ -73,54 +75,44 @@ func (t *Table) Next() error {
 		if err != nil {
 			return err
 		}
-		t.split(line)
-		t.dropEmptyCellsAfter(len(t.Header))
-		last := len(t.Header) - 1
+		t.cells.split(line, t.delimiter)
+		t.cells.dropEmptyAfter(len(t.Header))
+		count, last := t.cells.count(), len(t.Header)-1
 		switch {
-		case t.lines.unterminated && (len(t.cells) <= last || string(t.cells[last]) == "-"):
+		case t.lines.unterminated && !t.Ragged && (count <= last || string(t.Cell(last)) == "-"):
 			return ErrCutShort
-		case len(t.cells) != len(t.Header):
-			return fmt.Errorf("line %d has %d cells, and the header has %d: %.80q", t.Line(), len(t.cells), len(t.Header), line)
-		case !slices.EqualFunc(t.cells, t.Header, func(cell []byte, name string) bool { return string(cell) == name }):
+		case count > len(t.Header) || count < len(t.Header) && !t.Ragged:
+			return fmt.Errorf("line %d has %d cells, and the header has %d: %.80q", t.Line(), count, len(t.Header), line)
+		case !t.repeatsHeader():
 			return nil
 		}
 	}
 }
 
-func (t *Table) split(line []byte) {
-	t.cells = t.cells[:0]
-	start, quoted := 0, false
-	for i, c := range line {
-		if c == '"' {
-			quoted = !quoted
-		} else if c == t.delimiter && !quoted {
-			t.cells = append(t.cells, unquote(line[start:i]))
-			start = i + 1
+func (t *Table) repeatsHeader() bool {
+	for column, name := range t.Header {
+		if string(t.Cell(column)) != name {
+			return false
 		}
 	}
-	t.cells = append(t.cells, unquote(line[start:]))
+	return true
 }
 
-func unquote(cell []byte) []byte {
-	cell = bytes.TrimSpace(cell)
-	if len(cell) >= 2 && cell[0] == '"' && cell[len(cell)-1] == '"' {
-		return bytes.TrimSpace(cell[1 : len(cell)-1])
-	}
-	return cell
-}
+// Cells gives how many cells the current row has.
+func (t *Table) Cells() int { return t.cells.count() }
 
-func (t *Table) dropEmptyCellsAfter(keep int) {
-	for len(t.cells) > keep && len(t.cells[len(t.cells)-1]) == 0 {
-		t.cells = t.cells[:len(t.cells)-1]
-	}
-}
+// Unterminated reports whether the text ends within the current row, without a line end.
+func (t *Table) Unterminated() bool { return t.lines.unterminated }
+
+// Cell gives a cell of the current row without its quotes and padding. It is valid until Next.
+func (t *Table) Cell(column int) []byte { return t.cells.at(column) }
 
 // Line gives the current row's line number, from 1.
 func (t *Table) Line() int { return t.lines.number }
 
 // Text gives a cell of the current row as valid UTF-8.
 func (t *Table) Text(column int) string {
-	return strings.ToValidUTF8(strings.ReplaceAll(string(t.cells[column]), `""`, `"`), "\uFFFD")
+	return strings.ToValidUTF8(strings.ReplaceAll(string(t.Cell(column)), `""`, `"`), "\uFFFD")
 }
 
 // missingValues are the ways to write "no value" that strconv does not know.
@@ -130,7 +122,11 @@ var missingValues = []string{"", "-nan", "na", "n/a", "#n/a", "#num!", "null", "
 // missing. A column may use decimal points or decimal commas but not both, since
 // one of them would then group thousands.
 func (t *Table) Number(column int) (float64, error) {
-	text := string(t.cells[column])
+	cell := t.Cell(column)
+	if value, hasPoint, ok := plainNumber(cell); ok && (!hasPoint || t.decimalMarks[column] == '.') {
+		return value, nil
+	}
+	text := string(cell)
 	mark := byte('.')
 	value, err := strconv.ParseFloat(text, 64)
 	if err != nil {
@@ -156,5 +152,5 @@ func (t *Table) Number(column int) (float64, error) {
 
 // CellError names a cell of the current row by line, column and value, and says what is wrong with it.
 func (t *Table) CellError(column int, problem string) error {
-	return fmt.Errorf("line %d, column %s: %.40q %s", t.Line(), t.Header[column], t.cells[column], problem)
+	return fmt.Errorf("line %d, column %s: %.40q %s", t.Line(), t.Header[column], t.Cell(column), problem)
 }

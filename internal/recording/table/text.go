@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -27,6 +28,9 @@ func decode(r io.Reader) (io.Reader, error) {
 			return buffered, nil
 		}
 		return nil, err
+	}
+	if head[0] != 0 && head[0] < utf8.RuneSelf && head[1] != 0 {
+		return buffered, nil // neither a mark nor UTF-16, so spare it the copying
 	}
 	var unmarked transform.Transformer = transform.Nop
 	switch [4]bool{head[0] == 0, head[1] == 0, head[2] == 0, head[3] == 0} {
@@ -57,22 +61,39 @@ func newLines(r io.Reader) (*lines, error) {
 }
 
 func (l *lines) split(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	for i, c := range data {
-		switch {
-		case c > '\r': // nearly every byte
-		case c == '\r' && i+1 == len(data) && !atEOF:
-			return 0, nil, nil
-		case c == '\r' && i+1 < len(data) && data[i+1] == '\n':
-			return i + 2, data[:i], nil
-		case c == '\r' || c == '\n':
-			return i + 1, data[:i], nil
-		}
+	switch i := lineEnd(data); {
+	case i < 0:
+	case data[i] == '\r' && i+1 == len(data) && !atEOF:
+		return 0, nil, nil
+	case data[i] == '\r' && i+1 < len(data) && data[i+1] == '\n':
+		return i + 2, data[:i], nil
+	default:
+		return i + 1, data[:i], nil
 	}
 	if atEOF && len(data) > 0 {
 		l.unterminated = true
 		return len(data), data, nil
 	}
 	return 0, nil, nil
+}
+
+// lineEnd finds the first CR or LF, or gives -1. It looks a stretch at a time, since a file may lack either.
+func lineEnd(data []byte) int {
+	const stretch = 1024
+	for from := 0; from < len(data); from += stretch {
+		part := data[from:min(from+stretch, len(data))]
+		lf := bytes.IndexByte(part, '\n')
+		if lf >= 0 {
+			part = part[:lf]
+		}
+		if cr := bytes.IndexByte(part, '\r'); cr >= 0 {
+			return from + cr
+		}
+		if lf >= 0 {
+			return from + lf
+		}
+	}
+	return -1
 }
 
 // next gives a line that is valid until the next call, or io.EOF.
