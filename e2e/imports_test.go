@@ -12,7 +12,7 @@ import (
 // flow lists the top packages in the order in which data moves. A package may
 // import those on its own line or above, and so never one that it feeds.
 var flow = [][]string{
-	{"dsp", "hnsw", "atomicfile", "home", "peer", "lsl"},
+	{"dsp", "hnsw", "atomicfile", "home", "peer", "lsl", "diskspace", "sidecar"},
 	{"discovery", "service", "logfile"},
 	{"metrics/catalog"},
 	{"eeg"},
@@ -24,7 +24,7 @@ var flow = [][]string{
 	{"storage"},
 	{"index", "labeling", "ingest"},
 	{"nights"},
-	{"analysis"},
+	{"analysis", "custody"},
 	{"api"},
 	{"daemon", "client", "doctor"},
 	{"cli"},
@@ -69,7 +69,7 @@ func TestDataMovesOneWay(t *testing.T) {
 }
 
 func TestTheCLILinksNoDSPSQLiteOrDeviceCode(t *testing.T) {
-	allowed := []string{"cli", "client", "doctor", "discovery", "service", "protocol", "home", "peer", "atomicfile", "eeg", "metrics/catalog"}
+	allowed := []string{"cli", "diskspace", "sidecar", "client", "doctor", "discovery", "service", "protocol", "home", "peer", "atomicfile", "eeg", "metrics/catalog"}
 	for _, path := range goList(t, "-deps", "./cmd/skill") {
 		own, isOwn := strings.CutPrefix(path, "skill/internal/")
 		heavy := slices.ContainsFunc([]string{"modernc.org", "gonum.org", "gorgonia.org", "github.com/viterin"}, func(top string) bool { return within(path, top) })

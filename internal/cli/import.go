@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,23 +13,26 @@ import (
 	"skill/internal/protocol"
 )
 
-// fileSpacing separates files that --start lays out; it is over the gap that ends a session.
-const fileSpacing = 180
-
 func (a *app) importCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use:   "import FILE...",
-		Short: "Add EDF, EDF+ or muselsl CSV recordings to the archive",
-		Long: `Add recordings to the archive. The format is recognised by content; "-" reads
-standard input. Each file is stored whole or not at all, and importing it again
-changes nothing. With --json, each file's reply is one line.`,
+		Use:   "import FILE|FOLDER...",
+		Short: "Add recordings from other programs to the archive",
+		Long: `Add recordings to the archive: Mind Monitor, muselsl, BlueMuse, MuseLab, OpenBCI,
+BrainFlow, EDF, BDF, XDF, BrainVision or plain CSV, also in gzip, zip or tar.
+The format is recognised by content; "-" reads standard input. Files that hold
+the EEG, PPG and motion of one recording are merged. Each recording is stored
+whole or not at all, and importing it again changes nothing. With --json, each
+file's reply is one line.`,
 		Example: `  skill import night.edf
+  skill import ~/Downloads/MindMonitor --tz America/New_York
+  skill import eeg.csv ppg.csv acc.csv gyro.csv
   skill import rest.edf task.edf --start "2026-03-01 10:00"
+  skill import plain.csv --rate 256 --channels TP9,AF7,AF8,TP10 --unit uV
   skill import --dry-run --json unknown.csv | jq .channels`,
 		Args: cobra.MinimumNArgs(1),
 	}
 	start := &timeFlag{now: a.now}
-	command.Flags().Var(start, "start", "time of the first sample; further files follow as separate sessions")
+	command.Flags().Var(start, "start", "time of the first sample; further recordings follow as separate sessions")
 	dryRun := command.Flags().Bool("dry-run", false, "read and check, but store nothing")
 	file := addFileFlags(command)
 	command.PreRunE = func(command *cobra.Command, _ []string) error { return file.check(command) }
@@ -47,85 +48,132 @@ changes nothing. With --json, each file's reply is one line.`,
 func (a *app) importFiles(paths []string, params protocol.ImportParams) error {
 	var firstErr error
 	var wouldStore []protocol.ImportReply
-	for _, path := range paths {
-		reply, err := a.importFile(path, params)
-		if err == nil && params.Start != nil {
-			params.Start = new(max(*params.Start, reply.Value.End) + fileSpacing)
+	answered := false
+	for _, source := range a.joinStreams(a.findSources(paths), params) {
+		reply, err := a.importSource(source, params)
+		if source.inFolder && protocol.CodeOf(err) == protocol.NotRecording {
+			a.noteSkipped(source.path, "it is no recording")
+			continue
 		}
-		if err == nil && params.DryRun && !reply.Value.AlreadyImported {
-			a.warnOfOverlap(reply.Value, wouldStore)
-			wouldStore = append(wouldStore, reply.Value)
-		}
+		answered = true
 		if err != nil {
-			err = fmt.Errorf("cannot import %s: %w", path, err)
+			err = fmt.Errorf("cannot import %s: %w", source.path, err)
 		}
 		if err = show(a, reply, err, renderImport); err != nil {
 			a.report(err)
 			firstErr = cmp.Or(firstErr, error(reported{err}))
-		} else if !a.json {
-			a.printWarnings(path, reply.Value)
+			// These would be the same for every file.
+			if code := protocol.CodeOf(err); a.ctx.Err() != nil || code == protocol.BadRequest || code == protocol.NoDaemon {
+				break
+			}
+			continue
 		}
-		if a.ctx.Err() != nil {
-			break
+		params.Start = reply.Value.NextStart(params.Start)
+		if !a.json {
+			a.printRemarks(source.path, reply.Value)
 		}
+		if len(reply.Value.Refused) > 0 {
+			firstErr = cmp.Or(firstErr, error(reported{errors.New(reply.Value.Refused[0].Error)}))
+		}
+		if params.DryRun {
+			wouldStore = a.warnOfOverlap(reply.Value, wouldStore)
+		}
+	}
+	if !answered {
+		return protocol.Errorf(protocol.NotRecording, "found no recording in %s", strings.Join(paths, ", "))
 	}
 	return firstErr
 }
 
-func (a *app) printWarnings(path string, file protocol.ImportReply) {
-	for _, warning := range file.Warnings {
-		fmt.Fprintln(a.Err, printable("warning: "+path+": "+warning))
-	}
+func (a *app) noteSkipped(path, why string) {
+	fmt.Fprintln(a.Err, printable("note: skipped "+path+": "+why))
 }
 
-// warnOfOverlap says what the daemon cannot in a dry run, where it keeps none of the earlier files.
-func (a *app) warnOfOverlap(file protocol.ImportReply, earlier []protocol.ImportReply) {
-	for _, other := range earlier {
-		if file.Start < other.End && other.Start < file.End {
-			fmt.Fprintln(a.Err, printable(fmt.Sprintf("warning: %s overlaps %s in time, and only the first would be stored: see --start", other.Name, file.Name)))
-			return
+// printRemarks prints a file's warnings, and why any recording in it was refused.
+func (a *app) printRemarks(path string, file protocol.ImportReply) {
+	for _, recording := range file.All() {
+		where := path
+		if len(file.More) > 0 {
+			where += ": " + recording.Name
+		}
+		for _, warning := range recording.Warnings {
+			fmt.Fprintln(a.Err, printable("warning: "+where+": "+warning))
 		}
 	}
+	for _, refusal := range file.Refused {
+		fmt.Fprintln(a.Err, printable(fmt.Sprintf("skill: cannot import %s, which came with %s: %s", refusal.Name, path, refusal.Error)))
+	}
 }
 
-func (a *app) importFile(path string, params protocol.ImportParams) (none client.Reply[protocol.ImportReply], err error) {
-	content, size := a.In, int64(0)
-	if params.Name = "standard input"; path != "-" {
-		file, info, err := openRecording(path)
-		if err != nil {
-			return none, err
+// warnOfOverlap says what the daemon cannot in a dry run, where it keeps none of the earlier recordings. It adds the file's to them.
+func (a *app) warnOfOverlap(file protocol.ImportReply, earlier []protocol.ImportReply) []protocol.ImportReply {
+	for _, recording := range file.All() {
+		if recording.RecordingID != 0 {
+			continue
 		}
-		defer file.Close()
-		content, size, params.Name = file, info.Size(), filepath.Base(path)
-		params.Modified = new(max(0, protocol.SecondsOf(info.ModTime())))
+		for _, other := range earlier {
+			if recording.Start < other.End && other.Start < recording.End {
+				fmt.Fprintln(a.Err, printable(fmt.Sprintf("warning: %s overlaps %s in time, and only the first would be stored: see --start", other.Name, recording.Name)))
+				break
+			}
+		}
+		earlier = append(earlier, recording)
 	}
-	if isTerminal(a.Err) {
-		progress := &progressBar{out: a.Err, name: params.Name, total: size}
-		defer progress.erase()
-		content = io.TeeReader(content, progress)
-	}
-	return a.daemon.Import(a.ctx, params, content)
+	return earlier
 }
 
-func openRecording(path string) (*os.File, os.FileInfo, error) {
-	info, err := os.Stat(path)
+func (a *app) importSource(from source, params protocol.ImportParams) (none client.Reply[protocol.ImportReply], err error) {
+	content, err := from.open(a.In)
 	if err != nil {
-		return nil, nil, errors.Unwrap(err) // the caller names the path
+		return none, err
 	}
-	if info.IsDir() {
-		return nil, nil, errors.New("it is a folder: name the files in it")
+	defer content.Close()
+	params.Name, params.Modified = content.name, content.modified
+	if !isTerminal(a.Err) {
+		return a.daemon.Import(a.ctx, params, content)
 	}
-	file, err := os.Open(path)
-	return file, info, errors.Unwrap(err)
+	progress := &progressBar{out: a.Err, name: params.Name, total: content.size}
+	defer progress.erase()
+	return a.daemon.Import(a.ctx, params, io.TeeReader(content, progress))
 }
 
-func renderImport(p *page, r protocol.ImportReply) {
-	verb := "Imported"
-	if r.AlreadyImported {
-		verb = "Already had"
-	} else if r.DryRun {
-		verb = "Would import"
+func renderImport(p *page, file protocol.ImportReply) {
+	for _, r := range file.All() {
+		verb, counts := "Imported", plural(r.Epochs, "epoch")+", "+plural(r.Markers, "marker")
+		name, joined := r.Name, r.MergedInto != ""
+		switch {
+		case r.AlreadyImported:
+			verb = "Already had"
+		case joined && r.DryRun:
+			verb = "Would merge"
+		case joined:
+			verb = "Merged"
+		case r.DryRun:
+			verb = "Would import"
+		}
+		if joined && r.HasEEG() {
+			name = strings.Join(r.MergedFiles, ", ")
+		}
+		if joined {
+			name, counts = name+" into "+r.MergedInto, plural(r.Epochs, "epoch")+" measured again"
+		}
+		if r.Labels > 0 {
+			counts += ", " + plural(r.Labels, "label")
+		}
+		p.line("%s %s: %s, %s", verb, name, describeRange(r.Range), counts)
+		p.line("  %s at %g Hz: %s", r.Format, r.SampleRate, describeStreams(r))
+		if len(r.MergedFiles) > 0 && !joined {
+			p.line("  merged with %s", strings.Join(r.MergedFiles, ", "))
+		}
 	}
-	p.line("%s %s: %s, %s, %s", verb, r.Name, describeRange(r.Range), plural(r.Epochs, "epoch"), plural(r.Markers, "marker"))
-	p.line("  %s at %g Hz: %s", r.Format, r.SampleRate, strings.Join(r.Channels, ", "))
+}
+
+func describeStreams(r protocol.ImportReply) string {
+	if !r.HasEEG() {
+		return strings.Join(r.Streams, ", ")
+	}
+	if len(r.Streams) <= 1 {
+		return strings.Join(r.Channels, ", ")
+	}
+	return strings.Join(r.Channels, ", ") + "; also " + strings.Join(r.Streams[1:], ", ")
 }

@@ -3,6 +3,8 @@ package cli
 import (
 	"fmt"
 	"io"
+	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -82,14 +84,21 @@ func (a *app) nightToReport(flags *sleepFlags, files []string) (*protocol.Range,
 		}
 		return nil, nil
 	}
-	reply, err := a.importFile(files[0], flags.file.params(flags.span.start.value))
+	if info, err := os.Stat(files[0]); err == nil && info.IsDir() {
+		return nil, usagef("%s is a folder: name one file, or use `skill import`", files[0])
+	}
+	reply, err := a.importSource(a.findSources(files)[0], flags.file.params(flags.span.start.value))
 	if err != nil {
 		return nil, fmt.Errorf("cannot import %s: %w", files[0], err)
 	}
-	imported, aside := reply.Value, newPage(a.Err)
-	renderImport(aside, imported)
+	aside := newPage(a.Err)
+	renderImport(aside, reply.Value)
 	_ = aside.flush() // the report matters more
-	a.printWarnings(files[0], imported)
+	a.printRemarks(files[0], reply.Value)
+	imported := slices.MaxFunc(reply.Value.All(), func(x, y protocol.ImportReply) int { return x.Epochs - y.Epochs })
+	if len(reply.Value.More) > 0 {
+		fmt.Fprintln(a.Err, printable("note: the report is on the longest recording, "+imported.Name))
+	}
 	// Another recording may start in the second in which this one ends.
 	return &protocol.Range{Start: imported.Start, End: max(imported.Start, imported.End-1)}, nil
 }

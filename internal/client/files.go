@@ -18,7 +18,7 @@ import (
 // Import streams a recording file to the daemon.
 func (c *Client) Import(ctx context.Context, params protocol.ImportParams, file io.Reader) (Reply[protocol.ImportReply], error) {
 	query := url.Values{
-		"name": {params.Name}, "dry_run": {strconv.FormatBool(params.DryRun)}, "tz": {params.Zone},
+		"name": {params.Name}, "dry_run": {strconv.FormatBool(params.DryRun)}, "identify": {strconv.FormatBool(params.Identify)}, "tz": {params.Zone},
 		"sample_rate": {strconv.FormatFloat(params.Rate, 'g', -1, 64)}, "channels": {params.Channels}, "unit": {params.Unit},
 	}
 	for name, seconds := range map[string]*protocol.Seconds{"start_utc": params.Start, "modified_utc": params.Modified} {
@@ -50,26 +50,31 @@ func (w *watchedReader) Read(buffer []byte) (int, error) {
 
 // Export streams the epochs of a range into w. What was written is whole only if there is no error.
 func (c *Client) Export(ctx context.Context, params protocol.ExportParams, w io.Writer) (Reply[protocol.ExportReply], error) {
-	var none Reply[protocol.ExportReply]
+	return download[protocol.ExportReply](ctx, c, protocol.ExportStreamPath, params, w)
+}
+
+// download copies a streamed body into w, and gives the reply that follows it.
+func download[T any](ctx context.Context, c *Client, path string, params any, w io.Writer) (Reply[T], error) {
+	var none Reply[T]
 	request, err := json.Marshal(params)
 	if err != nil {
 		return none, err
 	}
-	response, err := c.send(ctx, http.MethodPost, protocol.ExportStreamPath, bytes.NewReader(request))
+	response, err := c.send(ctx, http.MethodPost, path, bytes.NewReader(request))
 	if err != nil {
 		return none, err
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		return decode[protocol.ExportReply](readReply(response.Body))
+		return decode[T](readReply(response.Body))
 	}
-	download := &watchedReader{Reader: response.Body}
-	if _, err := io.Copy(w, download); download.failure.Load() != nil {
+	body := &watchedReader{Reader: response.Body}
+	if _, err := io.Copy(w, body); body.failure.Load() != nil {
 		return none, lost(err)
 	} else if err != nil {
 		return none, err
 	}
-	return decode[protocol.ExportReply](readReply(strings.NewReader(response.Trailer.Get(protocol.ReplyTrailer))))
+	return decode[T](readReply(strings.NewReader(response.Trailer.Get(protocol.ReplyTrailer))))
 }
 
 // ExportInline gives the epochs of a range inside the reply.

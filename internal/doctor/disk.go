@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"skill/internal/diskspace"
 	"skill/internal/protocol"
 )
 
@@ -19,7 +20,7 @@ func checkDisk(dir string) protocol.Check {
 	for _, err := os.Stat(existing); err != nil && existing != filepath.Dir(existing); _, err = os.Stat(existing) {
 		existing = filepath.Dir(existing)
 	}
-	free, err := freeBytes(existing)
+	free, err := diskspace.Free(existing)
 	if err != nil {
 		return unchecked(protocol.CheckDisk, fmt.Sprintf("cannot measure %s: %v", existing, err))
 	}

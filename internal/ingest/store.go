@@ -25,6 +25,7 @@ type tally struct {
 	gaps         int
 	lostSamples  int64
 	sinceFlushed int
+	words        words
 }
 
 // stage runs every packet of a finished recording through the pipeline. The caller discards the result.
@@ -45,7 +46,7 @@ func (g *Ingester) stage(ctx context.Context, recording eeg.Recording, keepRaw b
 			return staged, counts, nil
 		}
 		if err != nil {
-			err = protocol.Errorf(protocol.BadFile, "%v", err)
+			err = badFile(err)
 		} else if counts.addPacket(packet); counts.sinceFlushed > flushSamples {
 			counts.sinceFlushed = 0
 			err = errors.Join(staged.Flush(), ctx.Err())
@@ -56,6 +57,7 @@ func (g *Ingester) stage(ctx context.Context, recording eeg.Recording, keepRaw b
 
 func (t *tally) addPacket(packet eeg.Packet) {
 	const markerWeight = 64 // a marker takes about the memory of this many samples
+	t.words.add(packet)
 	switch packet := packet.(type) {
 	case eeg.Block:
 		t.sinceFlushed += packet.Len() * len(packet.Samples)

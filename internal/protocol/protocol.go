@@ -55,6 +55,7 @@ const (
 	NoData         Code = "no_data"
 	NotFound       Code = "not_found"
 	BadFile        Code = "bad_file"
+	NotRecording   Code = "not_recording"
 	Overlap        Code = "overlap"
 	TooLarge       Code = "too_large"
 	Unauthorized   Code = "unauthorized"

@@ -2,10 +2,11 @@ package recording
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"strings"
 
+	"skill/internal/protocol"
+	"skill/internal/recording/brainvision"
 	"skill/internal/recording/table"
 )
 
@@ -13,7 +14,15 @@ import (
 var foreignSignatures = []struct{ prefix, kind string }{
 	{"\xffBIOSEMI", "a BDF file"},
 	{"XDF:", "an XDF file"},
-	{"PK\x03\x04", "a zip archive or a spreadsheet (unpack it, or save it as CSV)"},
+	{"PK\x03\x04", "a spreadsheet or another office document (save it as CSV)"},
+	{"\xd0\xcf\x11\xe0", "a spreadsheet or another office document (save it as CSV)"},
+	{"7z\xbc\xaf", "a 7z archive (unpack it first)"},
+	{"Rar!", "a RAR archive (unpack it first)"},
+	{"BZh", "a bzip2 archive (unpack it first)"},
+	{"\xfd7zXZ", "an xz archive (unpack it first)"},
+	{"\x28\xb5\x2f\xfd", "a Zstandard archive (unpack it first)"},
+	{"\x89HDF", "an HDF5 file"},
+	{"MATLAB ", "a MATLAB file"},
 	{"SQLite format 3", "an SQLite database"},
 	{"%PDF", "a PDF document"},
 	{"\x89PNG", "a PNG image"},
@@ -23,13 +32,13 @@ var foreignSignatures = []struct{ prefix, kind string }{
 // refuse explains why a file that no format recognised cannot be read.
 func refuse(head []byte) error {
 	if len(head) == 0 {
-		return errors.New("the file is empty")
+		return protocol.Errorf(protocol.NotRecording, "the file is empty")
 	}
-	var titles []string
+	titles := []string{"BrainVision"}
 	for _, f := range formats {
 		titles = append(titles, f.title)
 	}
-	return fmt.Errorf("unsupported format: the file looks like %s; the formats read are %s",
+	return protocol.Errorf(protocol.NotRecording, "unsupported format: the file looks like %s; the formats read are %s",
 		describe(head), strings.Join(titles, ", "))
 }
 
@@ -38,6 +47,9 @@ func describe(head []byte) string {
 		if bytes.HasPrefix(head, []byte(signature.prefix)) {
 			return signature.kind
 		}
+	}
+	if brainvision.RecogniseMarkers(head) {
+		return "a BrainVision marker file (name the .vhdr, with the three files in one folder)"
 	}
 	line := table.FirstLine(head)
 	switch {

@@ -111,6 +111,9 @@ func (a *Archive) undo(plan intent) error {
 			return err
 		}
 	}
+	if err := a.undoLabels(plan.Recording); !isDamaged(err) {
+		return err
+	}
 	return nil
 }
 

@@ -18,6 +18,8 @@ import (
 // One goroutine uses it.
 type Staged struct {
 	*Buffer
+	// Labels are committed with it.
+	Labels  []Label
 	archive *Archive
 	path    string
 	db      *sql.DB
@@ -82,7 +84,7 @@ func (s *Staged) Commit(ctx context.Context, admit func(overlapped *Recording) e
 				return err
 			}
 		}
-		return nil
+		return s.addLabels()
 	})
 	if err != nil {
 		return err
@@ -132,7 +134,7 @@ func (s *Staged) copyDay(day Day, span Span) error {
 		return inFile(s.path, err)
 	}
 	layout := s.recording.Streams[eeg.EEG]
-	rowsPerCopy := max(1, samplesPerCopy/(layout.SampleAt(chunkSeconds)*int64(len(layout.Channels))))
+	rowsPerCopy := max(1, samplesPerCopy/max(1, layout.SampleAt(chunkSeconds)*int64(len(layout.Channels))))
 	for row := int64(1); row <= lastRow; row += rowsPerCopy {
 		err := s.inDay(day, func(tx *sql.Tx) error {
 			return copyRows(tx, rawTable, "time_ms BETWEEN ? AND ? AND rowid BETWEEN ? AND ?", span.First, span.Last, row, row+rowsPerCopy-1)

@@ -1,11 +1,11 @@
 //go:build unix
 
-package doctor
+package diskspace
 
 import "golang.org/x/sys/unix"
 
-// freeBytes leaves out what is reserved for root.
-func freeBytes(path string) (uint64, error) {
+// Free leaves out what is reserved for root.
+func Free(path string) (uint64, error) {
 	var disk unix.Statfs_t
 	err := unix.Statfs(path, &disk)
 	return disk.Bavail * uint64(disk.Bsize), err

@@ -1,9 +1,9 @@
-package doctor
+package diskspace
 
 import "golang.org/x/sys/windows"
 
-// freeBytes respects the user's quota.
-func freeBytes(path string) (free uint64, err error) {
+// Free respects the user's quota.
+func Free(path string) (free uint64, err error) {
 	name, err := windows.UTF16PtrFromString(path)
 	if err == nil {
 		err = windows.GetDiskFreeSpaceEx(name, &free, nil, nil)
