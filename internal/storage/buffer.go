@@ -42,7 +42,7 @@ type timedGap struct {
 func newBuffer(recording eeg.Recording, keepRaw bool) *Buffer {
 	b := &Buffer{recording: newRecording(recording), batches: map[Day]*batch{}}
 	for stream, layout := range recording.Streams {
-		if keepRaw && layout.Present() {
+		if keepRaw && layout.Present() && !recording.AppBands {
 			b.chunkers[stream] = newChunker(layout)
 		}
 	}
@@ -115,7 +115,7 @@ func (b *Buffer) AddMarker(marker eeg.Marker) {
 	defer b.mu.Unlock()
 	at := b.timeOf(eeg.EEG, marker.Sample)
 	batch := b.batchAt(at)
-	batch.markers = append(batch.markers, Marker{marker, at})
+	batch.markers = append(batch.markers, Marker{Marker: marker, Time: at})
 }
 
 // AddGap takes a gap.

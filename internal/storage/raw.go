@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -68,28 +69,99 @@ func insertChunk(tx *sql.Tx, recording Recording, chunk eeg.Block) error {
 	return err
 }
 
+// Samples is the samples of a stream from First up to End.
+type Samples struct{ First, End int64 }
+
+// RawExtent gives the first and the last of a stream's stored samples whose true time is
+// from one instant up to another. It is empty if there is none.
+func (a *Archive) RawExtent(ctx context.Context, id RecordingID, stream eeg.Stream, from, until time.Time) (extent Samples, err error) {
+	recording := a.Recording(id)
+	rate := recording.Streams[stream].Rate
+	// Rows are filed by nominal time.
+	near := Span{max(from.UnixMilli(), recording.Start.UnixMilli()) - dayMillis, min(until.UnixMilli(), recording.End.UnixMilli()) + dayMillis}
+	err = a.readDays(near, func(db *sql.DB) error {
+		return eachRow(ctx, db, func(rows *sql.Rows) error {
+			var first, count, skewMicros int64
+			err := rows.Scan(&first, &count, &skewMicros)
+			firstFrom := func(at time.Time) int64 {
+				const rounding = 0.05 // of a sample: starts and skews are kept to the microsecond
+				seconds := float64(at.UnixMicro()-recording.Start.UnixMicro()-skewMicros) / 1e6
+				return min(max(first, int64(math.Ceil(seconds*rate-rounding))), first+count)
+			}
+			if inside := (Samples{firstFrom(from), firstFrom(until)}); inside.First < inside.End {
+				if extent.End == 0 {
+					extent.First = inside.First
+				}
+				extent.End = inside.End
+			}
+			return err
+		}, "SELECT first_sample, sample_count, skew_us FROM raw WHERE recording_id = ? AND stream = ? ORDER BY first_sample", id, stream.String())
+	})
+	return extent, err
+}
+
 // Raw visits a recording's stored samples of one stream, in order and bit for bit.
 func (a *Archive) Raw(ctx context.Context, id RecordingID, stream eeg.Stream, visit func(eeg.Block) error) error {
-	span := a.Recording(id).Span()
-	span.Last += dayMillis // nominal time, or another stream, may outlast the EEG
+	recording := a.Recording(id)
+	// Nominal time, or another stream, may outlast the EEG.
+	end := recording.Streams[stream].SampleAt(recording.End.Sub(recording.Start).Seconds() + dayMillis/1000)
+	return a.RawBetween(ctx, id, stream, Samples{0, end}, visit)
+}
+
+// pageChunks are read at a time, so that a slow visitor holds no transaction open.
+const pageChunks = 8
+
+// RawBetween is Raw for some of the samples. The visitor may keep the blocks.
+func (a *Archive) RawBetween(ctx context.Context, id RecordingID, stream eeg.Stream, wanted Samples, visit func(eeg.Block) error) error {
+	recording := a.Recording(id)
+	if !recording.Streams[stream].Present() {
+		return nil
+	}
+	next := wanted.First - wanted.First%newChunker(recording.Streams[stream]).length
+	span := Span{recording.SampleTime(stream, next).UnixMilli(), recording.SampleTime(stream, wanted.End).UnixMilli()}
 	return a.readDays(span, func(db *sql.DB) error {
-		return eachRow(ctx, db, func(rows *sql.Rows) error {
-			block := eeg.Block{Stream: stream}
-			var skewMicros int64
-			var codec string
-			var data []byte
-			err := rows.Scan(&block.First, &skewMicros, &codec, &data)
-			if err != nil {
+		for {
+			page, err := readChunks(ctx, db, id, stream, Samples{next, wanted.End})
+			for i := 0; i < len(page) && err == nil; i++ {
+				if next = page[i].End(); next > wanted.First {
+					err = visit(clip(page[i], wanted))
+				}
+			}
+			if err != nil || len(page) < pageChunks {
 				return err
 			}
-			if codec != rawcodec.Name {
-				return fmt.Errorf("raw samples in codec %q were %w", codec, ErrNewerFormat)
-			}
-			if block.Samples, err = rawcodec.Decode(data); err != nil {
-				return err
-			}
-			block.Skew = time.Duration(skewMicros) * time.Microsecond
-			return visit(block)
-		}, "SELECT first_sample, skew_us, codec, data FROM raw WHERE recording_id = ? AND stream = ? ORDER BY first_sample", id, stream.String())
+		}
 	})
+}
+
+func readChunks(ctx context.Context, db *sql.DB, id RecordingID, stream eeg.Stream, starting Samples) (page []eeg.Block, err error) {
+	err = eachRow(ctx, db, func(rows *sql.Rows) error {
+		block := eeg.Block{Stream: stream}
+		var skewMicros int64
+		var codec string
+		var data []byte
+		err := rows.Scan(&block.First, &skewMicros, &codec, &data)
+		if err != nil {
+			return err
+		}
+		if codec != rawcodec.Name {
+			return fmt.Errorf("raw samples in codec %q were %w", codec, ErrNewerFormat)
+		}
+		block.Skew = time.Duration(skewMicros) * time.Microsecond
+		block.Samples, err = rawcodec.Decode(data)
+		page = append(page, block)
+		return err
+	}, `SELECT first_sample, skew_us, codec, data FROM raw WHERE recording_id = ? AND stream = ? AND first_sample >= ? AND first_sample < ?
+		ORDER BY first_sample LIMIT ?`, id, stream.String(), starting.First, starting.End, pageChunks)
+	return page, err
+}
+
+// clip cuts a block down to the wanted samples, of which it has some.
+func clip(block eeg.Block, wanted Samples) eeg.Block {
+	from, to := max(block.First, wanted.First)-block.First, min(block.End(), wanted.End)-block.First
+	for channel, samples := range block.Samples {
+		block.Samples[channel] = samples[from:to]
+	}
+	block.First += from
+	return block
 }
