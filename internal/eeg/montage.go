@@ -9,6 +9,9 @@ import (
 // MuseChannels names a Muse's electrodes, which are also the encoder's slots.
 var MuseChannels = [SlotCount]string{"TP9", "AF7", "AF8", "TP10"}
 
+// MuseLabChannels are MuseLab's names for MuseChannels.
+var MuseLabChannels = [SlotCount]string{"eeg_1", "eeg_2", "eeg_3", "eeg_4"}
+
 // SlotCount is the number of channels that the encoder reads.
 const SlotCount = 4
 
@@ -35,8 +38,13 @@ type Montage struct {
 func NewMontage(channels []string) Montage {
 	var m Montage
 	banked := numberedByBank(channels)
-	for _, name := range channels {
+	fromMuseLab := slices.Equal(channels, MuseLabChannels[:])
+	for i, name := range channels {
 		electrode := Locate(name)
+		if fromMuseLab {
+			electrode = Locate(MuseChannels[i])
+			electrode.Name = name
+		}
 		if banked && isBankName(name) {
 			electrode = Electrode{Name: name}
 		}

@@ -3,8 +3,12 @@ package recording
 import (
 	"io"
 
+	"skill/internal/recording/brainflow"
 	"skill/internal/recording/edf"
+	"skill/internal/recording/mindmonitor"
 	"skill/internal/recording/muselsl"
+	"skill/internal/recording/openbci"
+	"skill/internal/recording/plain"
 	"skill/internal/recording/reading"
 )
 
@@ -17,5 +21,13 @@ type format struct {
 
 var formats = []format{
 	{"edf", "EDF, EDF+", edf.Recognise, func(r io.Reader, o reading.Options) (reading.Decoder, error) { return edf.Open(r, o.Zone) }},
-	{"muselsl", "muselsl CSV", muselsl.Recognise, func(r io.Reader, _ reading.Options) (reading.Decoder, error) { return muselsl.Open(r) }},
+	{"mindmonitor", "Mind Monitor CSV", mindmonitor.Recognise, func(r io.Reader, o reading.Options) (reading.Decoder, error) { return mindmonitor.Open(r, o) }},
+	{"muselsl", "muselsl CSV", muselsl.Recognise, muselsl.Open},
+	{"bluemuse", "RecordMuse CSV", muselsl.RecogniseBlueMuse, muselsl.Open},
+	{"muselab", "MuseLab CSV", muselsl.RecogniseMuseLab, muselsl.OpenMuseLab},
+	{"openbci_gui", "OpenBCI GUI", openbci.RecogniseGUI, openbci.OpenGUI},
+	{"openbci_sd", "OpenBCI SD card", openbci.RecogniseSD, openbci.OpenSD},
+	{"brainflow", "BrainFlow", brainflow.Recognise, brainflow.Open},
+	// Last, since it takes any table of numbers.
+	{"csv", "plain CSV", plain.Recognise, plain.Open},
 }

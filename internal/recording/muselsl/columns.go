@@ -1,41 +1,73 @@
 package muselsl
 
 import (
-	"bytes"
 	"regexp"
+	"slices"
 	"strings"
 
 	"skill/internal/eeg"
-	"skill/internal/recording/table"
+	"skill/internal/recording/rows"
 )
 
 var (
-	timeName   = regexp.MustCompile(`(?i)^time[ _]?stamps?$`)
+	timeName   = regexp.MustCompile(`(?i)^(time[ _]?stamps?|lsl_unix_ts)$`)
 	markerName = regexp.MustCompile(`(?i)^(markers?[ _]?\d*|stim)$`)
-	// spareName matches the auxiliary inputs, and the row numbers that pandas adds.
-	spareName = regexp.MustCompile(`(?i)aux|^(unnamed.*|index)?$`)
+	noteName   = regexp.MustCompile(`(?i)^(notes?|annotations?)$`)
+	// spareName matches the auxiliary inputs, BlueMuse's second clock, and the row numbers that pandas adds.
+	spareName = regexp.MustCompile(`(?i)aux|^(unnamed.*|index|secondary timestamp.*)?$`)
 	// bareName keeps out names such as "AF7 (mV)" and "AF7_alpha", which are not µV of EEG.
 	bareName = regexp.MustCompile(`^[[:alnum:]]+$`)
+
+	ppgColumns = []string{"ppg1", "ppg2", "ppg3"}
+	ppgLights  = []string{eeg.PPGAmbient, eeg.PPGInfrared, eeg.PPGRed}
+	axisNames  = []string{"x", "y", "z"}
+)
+
+type writer int
+
+const (
+	unknownWriter writer = iota
+	byMuselsl
+	byBlueMuse
+	byMuseLab
 )
 
 // columns says which column holds what.
 type columns struct {
-	time         int // -1 if there is none
-	eeg, markers []int
-	channels     []string
-	unknown      []string
+	time, arrival        int
+	eeg, ppg             []rows.Channel
+	axes                 [3]int
+	markers, notes       []int
+	numbered, others     int // MuseLab's channels: the four electrodes, and numbers beyond its two inputs
+	sensorNames, unknown []string
 }
 
 func findColumns(names []string) columns {
-	c := columns{time: -1}
+	c := columns{time: rows.None, arrival: rows.None, axes: [3]int{rows.None, rows.None, rows.None}}
 	for i, name := range names {
+		lower := strings.ToLower(name)
 		switch {
-		case c.time < 0 && timeName.MatchString(name):
+		case c.time == rows.None && timeName.MatchString(name):
 			c.time = i
+		case lower == "unix_ms":
+			c.arrival = i
 		case markerName.MatchString(name):
 			c.markers = append(c.markers, i)
+		case noteName.MatchString(name):
+			c.notes = append(c.notes, i)
+		case slices.Contains(eeg.MuseLabChannels[:], lower):
+			c.eeg, c.numbered = append(c.eeg, rows.Channel{Name: lower, Column: i, Scale: 1}), c.numbered+1
+		case lower == "eeg_5" || lower == "eeg_6": // auxiliary inputs
+		case lower == "eeg_0" || lower == "eeg_7":
+			c.others++
 		case bareName.MatchString(name) && eeg.Locate(name).Placed:
-			c.eeg, c.channels = append(c.eeg, i), append(c.channels, channelName(name))
+			c.eeg = append(c.eeg, rows.Channel{Name: channelName(name), Column: i, Scale: 1})
+		case slices.Contains(ppgColumns, lower):
+			c.ppg = append(c.ppg, rows.Channel{Name: ppgLights[slices.Index(ppgColumns, lower)], Column: i, Scale: 1})
+			c.sensorNames = append(c.sensorNames, name)
+		case slices.Contains(axisNames, lower):
+			c.axes[slices.Index(axisNames, lower)] = i
+			c.sensorNames = append(c.sensorNames, name)
 		case !spareName.MatchString(name):
 			c.unknown = append(c.unknown, name)
 		}
@@ -52,13 +84,27 @@ func channelName(name string) string {
 	return name
 }
 
-func isHeader(names []string) bool {
-	c := findColumns(names)
-	return c.time >= 0 && len(c.eeg) > 0
+func (c columns) writer() writer {
+	const maxInputs = 8 // a cap with more has these electrodes too
+	isMuse := len(c.eeg) <= maxInputs && slices.ContainsFunc(c.eeg, func(channel rows.Channel) bool { return slices.Contains(eeg.MuseChannels[:], channel.Name) })
+	isSensor := len(c.eeg) == 0 && len(c.unknown) == 0 && (len(c.ppg) == len(ppgColumns) || !slices.Contains(c.axes[:], rows.None))
+	switch {
+	case c.time == rows.None:
+		return unknownWriter
+	case c.numbered == len(eeg.MuseLabChannels) && c.numbered == len(c.eeg) && c.others == 0:
+		return byMuseLab
+	case !isMuse && !isSensor:
+		return unknownWriter
+	case c.arrival != rows.None:
+		return byBlueMuse
+	}
+	return byMuselsl
 }
 
-// Recognise reports whether a file's first bytes hold a muselsl header: timestamps and electrodes.
-func Recognise(head []byte) bool {
-	_, err := table.Open(bytes.NewReader(head), isHeader)
-	return err == nil
+// chooseTime prefers the samples' own times to those of their arrival, unless only the latter tell the date.
+func (c columns) chooseTime(preview rows.Preview) int {
+	if stamps := preview.Column(c.time); c.arrival != rows.None && len(stamps) > 0 && rows.UnixUnit(stamps[0]) == 0 {
+		return c.arrival
+	}
+	return c.time
 }

@@ -1,137 +1,105 @@
-// Package muselsl streams the CSV files that the muselsl recorder writes.
+// Package muselsl reads the CSV files of the programs that record a Muse a row
+// a sample: muselsl, RecordMuse (from BlueMuse) and MuseLab.
 package muselsl
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"skill/internal/eeg"
-	"skill/internal/recording/table"
-	"skill/internal/recording/timeline"
+	"skill/internal/recording/reading"
+	"skill/internal/recording/rows"
 )
 
-// packetRows is how many samples a Muse sends at a time.
-const packetRows = 12
+// Each of a Muse's sensors has its rate, and sends some rows at a time.
+const (
+	eegPacketRows                = 12
+	ppgRate, ppgPacketRows       = 64, 6
+	motionRate, motionPacketRows = 52, 3
+)
 
-// knownRates are those of the headbands, the usual one first.
-var knownRates = []float64{256, 220, 500}
+// eegRates are those of the headbands, the usual one first.
+var eegRates = []float64{256, 220, 500}
 
-// Reader delivers a file in blocks of at most a second, each followed by its
-// markers. Its methods are those of recording.Reader.
-type Reader struct {
-	rows      rows
-	timeline  *timeline.Timeline
-	recording eeg.Recording
-	knownRate bool
-
-	block     eeg.Block
-	delivered int64 // rows, up to the end of block
+func recognise(head []byte, by writer) bool {
+	_, found := rows.Scan(head, func(l rows.Line) bool { return findColumns(l.Cells).writer() == by })
+	return found
 }
 
-// Open reads the header, and enough rows to find the rate.
-func Open(in io.Reader) (*Reader, error) {
-	t, err := table.Open(in, isHeader)
-	if err != nil {
-		return nil, err
-	}
-	if len(t.Header) > 2*eeg.MaxChannels {
-		return nil, fmt.Errorf("it has %d columns, and the limit is %d", len(t.Header), 2*eeg.MaxChannels)
-	}
-	r := &Reader{rows: rows{table: t, columns: findColumns(t.Header)}}
-	var times []float64
-	err = r.fill(func() bool { return len(times) == timeline.RateRows }, func(s float64) { times = append(times, s) })
-	if err != nil {
-		return nil, err
-	}
-	layout := eeg.Layout{Channels: r.rows.columns.channels}
-	if layout.Rate, r.knownRate = timeline.NominalRate(times, knownRates); layout.Rate == 0 {
-		return nil, errors.New("its timestamps do not advance: were they rounded, or the rows sorted, by a spreadsheet?")
-	}
-	r.recording.Streams[eeg.EEG] = layout
-	if err := r.recording.Validate(); err != nil {
-		return nil, err
-	}
-	if first := times[0]; first >= firstUnixSecond && first < lastUnixSecond {
-		r.recording.Start = time.UnixMicro(int64(math.Round(first * 1e6)))
-	}
-	r.timeline = timeline.New(layout.Rate, packetRows)
-	for _, seconds := range times {
-		r.timeline.Push(seconds)
-	}
-	r.block.Samples = make([][]float32, len(layout.Channels))
-	return r, nil
+// Recognise reports whether a file's first bytes hold a muselsl header: timestamps, and electrodes or another sensor.
+func Recognise(head []byte) bool { return recognise(head, byMuselsl) }
+
+// RecogniseBlueMuse is Recognise for the two time columns of RecordMuse.
+func RecogniseBlueMuse(head []byte) bool { return recognise(head, byBlueMuse) }
+
+// Open reads a file of muselsl or RecordMuse.
+func Open(in io.Reader, options reading.Options) (reading.Decoder, error) {
+	return rows.Open(in, options, planTable)
 }
 
-// fill reads rows until there are enough or the file ends, and hands on their timestamps.
-func (r *Reader) fill(enough func() bool, push func(seconds float64)) error {
-	for !r.rows.ended && !enough() {
-		seconds, err := r.rows.read()
-		if err != nil {
-			return err
+func planTable(head []byte, _ reading.Options) (rows.Plan, error) {
+	preview, found := rows.Scan(head, func(l rows.Line) bool { return findColumns(l.Cells).writer() != unknownWriter })
+	if !found {
+		return rows.Plan{}, errors.New("it has no header line")
+	}
+	preview.TakeHeader()
+	c := findColumns(preview.Header)
+	plan := rows.NewPlan(preview, len(preview.Header))
+	plan.Time, plan.Markers, plan.Notes = c.chooseTime(preview), c.markers, c.notes
+	switch {
+	case len(c.eeg) > 0:
+		plan.Streams[eeg.EEG], plan.KnownRates, plan.PacketRows = c.eeg, eegRates, eegPacketRows
+		c.unknown = append(c.unknown, c.sensorNames...)
+	case len(c.ppg) > 0:
+		plan.Streams[eeg.PPG], plan.Rate, plan.PacketRows = c.ppg, ppgRate, ppgPacketRows
+	default:
+		stream := eeg.Gyro
+		if rows.ShowsGravity(preview.Vectors(c.axes[:]), 1) {
+			stream = eeg.Accel
 		}
-		if !r.rows.ended {
-			push(seconds)
+		plan.Streams[stream], plan.Rate, plan.PacketRows = rows.MuseAxes(c.axes[0], c.axes[1], c.axes[2]), motionRate, motionPacketRows
+	}
+	if len(c.eeg) == 0 {
+		if err := checkSensorRate(plan); err != nil {
+			return plan, err
 		}
+		plan.Markers, plan.Notes = nil, nil // the EEG's file has the same ones
+	}
+	switch c.writer() {
+	case byMuseLab:
+		allowSparseRows(&plan)
+	case byMuselsl:
+		// It writes its header after five seconds, and adds a column unannounced if the first marker comes later.
+		if len(c.markers) == 0 && plan.Time == 0 && len(c.eeg) > 0 {
+			plan.Markers, plan.MaxWidth = []int{plan.MinWidth}, plan.MinWidth+1
+		}
+	default:
+	}
+	if len(c.unknown) > 0 {
+		plan.Warn("left out as not EEG: %.200s", strings.Join(slices.Compact(c.unknown), ", "))
+	}
+	return plan, nil
+}
+
+// checkSensorRate keeps out the files of other devices, whose columns may well be X, Y and Z too.
+func checkSensorRate(plan rows.Plan) error {
+	const enoughRows, tolerance = 100, 0.2
+	times := plan.Column(plan.Time)
+	if len(times) < enoughRows {
+		return nil
+	}
+	rate := rows.MeasuredRate(times)
+	if unit := rows.UnixUnit(times[0]); unit != 0 {
+		seconds := make([]float64, len(times))
+		for i, stamp := range times {
+			seconds[i] = stamp * unit
+		}
+		rate = rows.MeasuredRate(seconds)
+	}
+	if rate < plan.Rate*(1-2*tolerance) || rate > plan.Rate*(1+tolerance) {
+		return errors.New("it has no EEG channel, and its timestamps do not fit a Muse's PPG or motion sensors")
 	}
 	return nil
-}
-
-// Recording describes the file.
-func (r *Reader) Recording() eeg.Recording { return r.recording }
-
-// Next gives the next packet, or io.EOF.
-func (r *Reader) Next() (eeg.Packet, error) {
-	if markers := r.rows.markers; len(markers) > 0 && markers[0].Sample < r.delivered {
-		r.rows.markers = markers[1:]
-		markers[0].Sample += r.block.End() - r.delivered
-		return markers[0], nil
-	}
-	limit := int(r.recording.Streams[eeg.EEG].Rate)
-	if err := r.fill(func() bool { return r.timeline.Ready(limit) }, r.timeline.Push); err != nil {
-		return nil, err
-	}
-	run := r.timeline.Take(limit)
-	if run.Rows == 0 {
-		return nil, io.EOF
-	}
-	r.block.First, r.block.Skew = run.First, run.Skew
-	channels := len(r.block.Samples)
-	for c, samples := range r.block.Samples {
-		samples = slices.Grow(samples[:0], run.Rows)[:run.Rows]
-		for i := range samples {
-			samples[i] = r.rows.samples[i*channels+c]
-		}
-		r.block.Samples[c] = samples
-	}
-	r.rows.samples = r.rows.samples[run.Rows*channels:]
-	r.delivered += int64(run.Rows)
-	return r.block, nil
-}
-
-// Warnings says what was assumed, left out or missing.
-func (r *Reader) Warnings() []string {
-	var warnings []string
-	layout := r.recording.Streams[eeg.EEG]
-	if unknown := r.rows.columns.unknown; len(unknown) > 0 {
-		warnings = append(warnings, fmt.Sprintf("left out as not EEG: %.200s", strings.Join(unknown, ", ")))
-	}
-	if !r.knownRate {
-		warnings = append(warnings, fmt.Sprintf("the timestamps give %g Hz, which is not a Muse's rate; it is used as it is", layout.Rate))
-	}
-	if r.rows.missing > 0 {
-		warnings = append(warnings, fmt.Sprintf("NaN, infinite or empty values, taken as lost: %d, the first on line %d",
-			r.rows.missing, r.rows.firstMissingLine))
-	}
-	if steps := r.timeline.ClockSteps(); steps > 0 {
-		warnings = append(warnings, fmt.Sprintf("steps back of the clock, after which the rows were laid straight on: %d", steps))
-	}
-	if r.rows.cutLine > 0 {
-		warnings = append(warnings, fmt.Sprintf("the file is truncated: line %d, its last, is incomplete and is left out", r.rows.cutLine))
-	}
-	return warnings
 }

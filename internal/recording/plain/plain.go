@@ -1,0 +1,178 @@
+// Package plain reads a table of samples that no known program wrote. What the
+// table does not say, the user must: it takes no column for EEG on a guess.
+package plain
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"skill/internal/eeg"
+	"skill/internal/recording/reading"
+	"skill/internal/recording/rows"
+)
+
+var usualRates = []float64{100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 1000, 1024, 2000, 2048, 4000, 4096, 5000}
+
+// isSamples reports whether a line begins with a number or a time, and is mostly numbers.
+func isSamples(l rows.Line) bool {
+	numbers, texts := 0, 0
+	for column, cell := range l.Cells {
+		if !math.IsNaN(l.Values[column]) {
+			numbers++
+		} else if l.IsText(column) && !rows.IsWrittenTime(cell) {
+			texts++
+		}
+	}
+	return numbers > texts
+}
+
+// scan finds the first row of samples, and takes the line above it for the header if it is about as wide.
+func scan(head []byte) (rows.Preview, bool) {
+	preview, found := rows.Scan(head, isSamples)
+	if !found {
+		return preview, false
+	}
+	first := preview.Lines[0]
+	if named, ok := preview.WithHeader(); ok && len(named.Header) >= len(first.Cells) && (len(first.Cells) > 1 || len(named.Header) == 1) {
+		return named, true
+	}
+	if isColumnNumbers(first) {
+		preview.DropLine()
+	}
+	return preview, len(preview.Lines) > 0
+}
+
+// isColumnNumbers knows the header that pandas gives to columns without names.
+func isColumnNumbers(l rows.Line) bool {
+	numbers := l.Values
+	if l.Cells[0] == "" {
+		numbers = numbers[1:]
+	}
+	for i, value := range numbers {
+		if value != float64(i) {
+			return false
+		}
+	}
+	return len(numbers) > 1
+}
+
+// Recognise reports whether a file's first bytes are rows of numbers.
+func Recognise(head []byte) bool {
+	const enough = 3
+	preview, found := scan(head)
+	return found && len(preview.Lines) >= enough && !slices.ContainsFunc(preview.Lines[:enough], func(l rows.Line) bool { return !isSamples(l) })
+}
+
+// Open reads a file.
+func Open(in io.Reader, options reading.Options) (reading.Decoder, error) {
+	return rows.Open(in, options, plan)
+}
+
+func plan(head []byte, options reading.Options) (rows.Plan, error) {
+	preview, found := scan(head)
+	if !found {
+		return rows.Plan{}, errors.New("it has no rows of numbers")
+	}
+	p := rows.NewPlan(preview, max(len(preview.Header), len(preview.Lines[0].Cells)))
+	p.MarkerLevels, p.KnownRates, p.AnyDevice = true, usualRates, true
+	var c columns
+	if preview.Header != nil {
+		c = sortNamed(&p)
+	} else {
+		c = sortUnnamed(&p)
+	}
+	if err := chooseChannels(&p, c, options); err != nil {
+		return p, err
+	}
+	if options.Unit == "" {
+		if err := assumeUnit(&p); err != nil {
+			return p, err
+		}
+	}
+	chooseTimeUnit(&p, options.Rate)
+	return p, nil
+}
+
+func chooseChannels(p *rows.Plan, c columns, options reading.Options) error {
+	all := slices.Concat(c.eeg, c.unknown, c.others)
+	candidates := slices.SortedFunc(slices.Values(slices.Concat(c.eeg, c.unknown)), func(a, b rows.Channel) int { return a.Column - b.Column })
+	p.Streams[eeg.EEG] = all
+	picked, given := p.Pick(options.Channels), len(options.Channels)
+	switch {
+	case picked != nil:
+	case given > 0 && given == len(candidates):
+		picked = candidates
+	case len(c.eeg) > 0:
+		picked = c.eeg
+	case given > 0 && len(candidates) > 0:
+		picked = candidates // and the count is refused
+	case p.Header == nil && len(candidates) > 0 && options.Rate != 0:
+		picked = candidates
+	case p.Header == nil && p.Time == rows.None:
+		return fmt.Errorf("it has no header and no timestamps: if its %d columns are EEG, give --rate, and --channels to name them", len(candidates))
+	case p.Header == nil:
+		return fmt.Errorf("it has no header: if its %d columns beside the time are EEG, name them with --channels", len(candidates))
+	default:
+		return fmt.Errorf("it has no EEG channel that its header names as one (%.200s): if it is EEG, pick the columns with --channels", strings.Join(p.Header, ", "))
+	}
+	p.Streams[eeg.EEG] = picked
+	var left []string
+	for _, channel := range all {
+		if !slices.ContainsFunc(picked, func(other rows.Channel) bool { return other.Column == channel.Column }) {
+			left = append(left, channel.Name)
+		}
+	}
+	if !addAccel(p, c.axes) {
+		for _, column := range c.axes {
+			left = append(left, p.Header[column])
+		}
+	}
+	if len(left) > 0 && given == 0 {
+		p.Warn("left out as not EEG, unless --channels picks them: %.200s", strings.Join(left, ", "))
+	}
+	return nil
+}
+
+// assumeUnit takes channels without a unit for µV, if they change from row to row as EEG in µV does.
+func assumeUnit(p *rows.Plan) error {
+	const least, most = 0.1, 1000 // µV
+	var steps []float64
+	assumed := false
+	for i, channel := range p.Streams[eeg.EEG] {
+		if channel.Scale != 0 {
+			continue
+		}
+		p.Streams[eeg.EEG][i].Scale, assumed = 1, true
+		values := p.Column(channel.Column)
+		for i := 1; i < len(values); i++ {
+			if step := math.Abs(values[i] - values[i-1]); step > 0 {
+				steps = append(steps, step)
+			}
+		}
+	}
+	if len(steps) > 0 {
+		slices.Sort(steps)
+		if step := steps[len(steps)/2]; step < least || step > most {
+			return fmt.Errorf("it states no unit, and its values, which change by about %.2g a sample, do not look like µV: give --unit V, mV, uV or nV", step)
+		}
+	}
+	if assumed {
+		p.Warn("it states no unit: µV is assumed, and --unit sets another")
+	}
+	return nil
+}
+
+// chooseTimeUnit takes bare numbers for seconds, unless the user's rate shows a smaller unit.
+func chooseTimeUnit(p *rows.Plan, given float64) {
+	if p.Time == rows.None || p.TimeUnit != 0 || given == 0 {
+		return
+	}
+	if stamps := p.Column(p.Time); len(stamps) > 1 {
+		span := stamps[len(stamps)-1] - stamps[0]
+		p.TimeUnit = rows.Nearest([]float64{1, 1e-3, 1e-6, 1e-9}, float64(len(stamps))/given/span)[0]
+	}
+}
