@@ -46,7 +46,7 @@ var (
 	}
 )
 
-// Locate places a channel by its name. It accepts any letter case, an "EEG"
+// Locate places a channel by its name. It accepts any letter case, an "EEG" or "RAW"
 // prefix, padding dots and a reference: "EEG Fp1-Ref" and "C3:A2" are Fp1 and C3.
 func Locate(name string) Electrode {
 	position, reference := positionsIn(name)
@@ -62,7 +62,7 @@ func Locate(name string) Electrode {
 // positionsIn gives the words of a channel's name that would say where it and its reference are, in lower case.
 func positionsIn(name string) (position, reference string) {
 	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return strings.ContainsRune(" -_:./()", r) })
-	if len(words) > 1 && words[0] == "eeg" {
+	if len(words) > 1 && (words[0] == "eeg" || words[0] == "raw") {
 		words = words[1:]
 	}
 	words = append(words, "", "")

@@ -23,6 +23,8 @@ type Block struct {
 	// Samples has one slice a channel, all of one length. The producer may
 	// reuse them for its next packet.
 	Samples [][]float32
+	// AppBands has a reading for each channel if Recording.AppBands is set. It may be reused likewise.
+	AppBands []ChannelReading
 }
 
 // MaxStreamLag bounds how far the streams of a recording may drift apart in

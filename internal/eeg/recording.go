@@ -75,6 +75,9 @@ type Recording struct {
 	// Start is the time of sample 0 of every stream.
 	Start   time.Time
 	Streams [StreamCount]Layout
+	// AppBands says that it has an app's band powers in place of a signal. Each block is then one row
+	// of the file, with Block.AppBands; its sample is counted, and neither measured nor kept.
+	AppBands bool
 }
 
 // SampleTime gives the nominal time of a stream's sample.
@@ -88,7 +91,7 @@ func (r Recording) Validate() error {
 	if !layout.Present() {
 		return errors.New("it has no EEG channel")
 	}
-	if layout.Rate < MinRate {
+	if layout.Rate < MinRate && !r.AppBands {
 		return fmt.Errorf("its EEG is sampled at %g Hz, and at least %d Hz is needed", layout.Rate, MinRate)
 	}
 	for stream, layout := range r.Streams {

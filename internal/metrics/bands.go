@@ -39,12 +39,7 @@ var bands = [eeg.BandCount]struct {
 	eeg.HighGamma: {eegHz, wideHz, catalog.AbsHighGamma, catalog.RelHighGamma},
 }
 
-var unmeasuredPowers = func() (powers eeg.BandPowers) {
-	for band := range powers {
-		powers[band] = math.NaN()
-	}
-	return powers
-}()
+var unmeasuredPowers = eeg.UnmeasuredPowers()
 
 // measureBands gives a channel's band powers in µV², by Welch's method, and
 // adds the channel to the means and to the shared spectrum.
@@ -76,11 +71,15 @@ func (a *Analyzer) measureBands(w *eeg.Window, channel int, mean *channelMean, s
 			powers[eeg.HighGamma] = highGamma(&wide)
 		}
 	}
-	for band := range eeg.BandCount {
-		mean.addPower(bands[band].absolute, powers[band])
-		mean.add(bands[band].relative, powers.Relative(band))
-	}
+	mean.addBands(powers)
 	return powers
+}
+
+func (m *channelMean) addBands(powers eeg.BandPowers) {
+	for band := range eeg.BandCount {
+		m.addPower(bands[band].absolute, powers[band])
+		m.add(bands[band].relative, powers.Relative(band))
+	}
 }
 
 func power(density []float64, lowHz, highHz int) float64 {

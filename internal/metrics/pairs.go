@@ -9,23 +9,28 @@ import (
 )
 
 // measurePairs compares the hemispheres, at the pairs whose sides are both Good.
+func (a *Analyzer) measurePairs(w *eeg.Window, channels []eeg.ChannelReading, out *catalog.Values) {
+	setAsymmetry(a.montage, channels, out)
+	if p := a.montage.LateralPair; p != nil && w.Channels[p.Left].Good && w.Channels[p.Right].Good {
+		out.Set(catalog.Coherence, alphaCoherence(a.segments[p.Left], a.segments[p.Right]))
+	}
+}
+
+// setAsymmetry needs only the powers.
 //
 // Frontal alpha asymmetry is ln(right alpha) - ln(left alpha). Laterality is
 // (right - left) / (right + left) of alpha, -1 to 1, averaged over the pairs.
-func (a *Analyzer) measurePairs(w *eeg.Window, channels []eeg.ChannelReading, out *catalog.Values) {
-	good := func(p *eeg.Pair) bool { return p != nil && w.Channels[p.Left].Good && w.Channels[p.Right].Good }
+func setAsymmetry(montage eeg.Montage, channels []eeg.ChannelReading, out *catalog.Values) {
+	good := func(p *eeg.Pair) bool { return p != nil && channels[p.Left].Good() && channels[p.Right].Good() }
 	alpha := func(p *eeg.Pair) (left, right float64) {
 		return channels[p.Left].Power[eeg.Alpha], channels[p.Right].Power[eeg.Alpha]
 	}
-	if pair := a.montage.FrontalPair; good(pair) {
+	if pair := montage.FrontalPair; good(pair) {
 		left, right := alpha(pair)
 		out.Set(catalog.FAA, math.Log(right/left))
 	}
-	if pair := a.montage.LateralPair; good(pair) {
-		out.Set(catalog.Coherence, alphaCoherence(a.segments[pair.Left], a.segments[pair.Right]))
-	}
 	var sum, count float64
-	for _, pair := range a.montage.Pairs {
+	for _, pair := range montage.Pairs {
 		if good(&pair) {
 			left, right := alpha(&pair)
 			sum, count = sum+(right-left)/(right+left), count+1

@@ -50,10 +50,14 @@ type Pipeline struct {
 	skews     [eeg.StreamCount]skewLog
 	nextEpoch int64
 	liveTick  int64
+	appBands  *appBands // in place of all the above, for a recording without a signal
 }
 
 // New starts the pipeline of a recording that has passed Validate.
 func New(recording eeg.Recording, config Config, handlers Handlers) *Pipeline {
+	if recording.AppBands {
+		return &Pipeline{appBands: newAppBands(recording, handlers)}
+	}
 	p := &Pipeline{recording: recording, handlers: handlers, measurer: newMeasurer(recording, config), sleep: newSleepMeter(recording.Streams[eeg.EEG])}
 	for stream, layout := range recording.Streams {
 		window, lead := float64(eeg.EpochSeconds), float64(bodyLeadSeconds)
@@ -73,6 +77,9 @@ func New(recording eeg.Recording, config Config, handlers Handlers) *Pipeline {
 // Push takes the next block of a stream. A block that breaks eeg.Block's
 // contract is refused, and changes nothing.
 func (p *Pipeline) Push(block eeg.Block) error {
+	if p.appBands != nil {
+		return p.appBands.push(block)
+	}
 	if err := p.check(block); err != nil || block.Len() == 0 {
 		return err
 	}
@@ -100,6 +107,10 @@ func (p *Pipeline) Push(block eeg.Block) error {
 
 // Finish closes the epochs that still wait for PPG or motion. EEG short of a whole epoch makes none.
 func (p *Pipeline) Finish() {
+	if p.appBands != nil {
+		p.appBands.finish()
+		return
+	}
 	p.closeEpochs(p.rings[eeg.EEG].end, func(int64, float64) bool { return true })
 }
 

@@ -48,6 +48,10 @@ func (s *Source) Open(context.Context) (eeg.Recording, error) {
 	if err != nil {
 		return eeg.Recording{}, errors.Join(fmt.Errorf("replay %s: %w", s.path, err), file.Close())
 	}
+	if reader.Recording().AppBands {
+		err := fmt.Errorf("replay %s: it has an app's band powers and no signal to play; skill import can store them", s.path)
+		return eeg.Recording{}, errors.Join(err, reader.Close(), file.Close())
+	}
 	*s = Source{path: s.path, file: file, reader: reader, recording: reader.Recording()}
 	s.recording.Device = eeg.Device{Kind: "replay", Name: filepath.Base(s.path)}
 	s.recording.Start = time.Now()
