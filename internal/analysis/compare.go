@@ -33,7 +33,7 @@ func (a *Analyst) SessionMetrics(ctx context.Context, r protocol.Range) (protoco
 	return protocol.SessionMetricsReply{
 		Metrics: protocol.NewMeans(inBoth, s.epochs), Partial: protocol.NewMetrics(inOne),
 		First: protocol.NewMeans(first, firstEnd), Second: protocol.NewMeans(second, s.epochs-secondStart),
-		Trends: trends, Simulated: s.simulated,
+		Trends: trends, Simulated: s.simulated, Warnings: s.warnings("the range"),
 	}, nil
 }
 
@@ -46,16 +46,21 @@ func (a *Analyst) Compare(ctx context.Context, params protocol.CompareParams) (p
 		}
 	}
 	var sides [2]summary
+	var warnings []string
 	for side, r := range ranges {
 		s, err := a.readSeries(ctx, r)
 		if err != nil {
 			return protocol.CompareReply{}, inSide(side, err)
 		}
-		sides[side] = summary{s.means(0, s.epochs), s.stats(), s.epochs, s.simulated}
+		sides[side] = summary{s.means(0, s.epochs), s.stats(), s.epochs, s.simulated, s.fromApp}
+		warnings = append(warnings, s.warnings(fmt.Sprintf("range %c", 'A'+side))...)
+	}
+	if sides[0].fromApp != sides[1].fromApp {
+		warnings = append(warnings, "no changes are given, since an app's band powers cannot be compared with those measured from a signal")
 	}
 	return protocol.CompareReply{
 		A: protocol.NewMeans(sides[0].means, sides[0].epochs), B: protocol.NewMeans(sides[1].means, sides[1].epochs),
-		Insights: insights(&sides[0], &sides[1]), Simulated: sides[0].simulated || sides[1].simulated,
+		Insights: insights(&sides[0], &sides[1]), Simulated: sides[0].simulated || sides[1].simulated, Warnings: warnings,
 	}, nil
 }
 
@@ -64,6 +69,7 @@ type summary struct {
 	stats     map[string]protocol.Stats
 	epochs    int
 	simulated bool
+	fromApp   bool
 }
 
 func inSide(side int, err error) error { return fmt.Errorf("range %c: %w", 'A'+side, err) }
@@ -76,7 +82,7 @@ func insights(a, b *summary) protocol.Insights {
 	}
 	for id, before := range a.means.All() {
 		after, ok := b.means.Get(id)
-		if !ok {
+		if !ok || a.fromApp != b.fromApp {
 			continue
 		}
 		metric, delta := id.Metric(), change(before, after)

@@ -113,7 +113,9 @@ func (a *Analyst) sumDay(ctx context.Context, day storage.Day, known dayMean, ep
 	summed, span := known, day.Span()
 	span.First = max(span.First, known.next)
 	err := a.archive.Epochs(ctx, span, storage.Fields{Metrics: catalog.Headline}, func(epoch *storage.Epoch) error {
-		summed.mean.Add(a.comparableMetrics(epoch))
+		if !epoch.Models.FromApp() {
+			summed.mean.Add(a.comparableMetrics(epoch))
+		}
 		summed.epochs, summed.next = summed.epochs+1, epoch.Key+1
 		return nil
 	})

@@ -81,7 +81,7 @@ func (a *Analyst) findMatches(ctx context.Context, result *protocol.SearchResult
 		return nil, err
 	}
 	if len(matches) == 0 {
-		return nil, protocol.Errorf(protocol.NoData, "no data to search with: from %s to %s no electrode had good contact, or another encoder was in use",
+		return nil, protocol.Errorf(protocol.NoData, "no data to search with: from %s to %s no electrode had good contact, only an app's band powers were imported, or another encoder was in use",
 			result.Start, result.End)
 	}
 	graph, err := a.index.Current(ctx)

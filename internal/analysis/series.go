@@ -20,12 +20,18 @@ type series struct {
 	values    [catalog.Count][]float64
 	epochs    int
 	simulated bool
+	// appEpochs counts those of an app's band powers. The series has them only if the range has no others.
+	appEpochs int
+	fromApp   bool
 }
 
 func (a *Analyst) readSeries(ctx context.Context, r protocol.Range) (*series, error) {
 	s := &series{}
 	var err error
 	s.simulated, err = a.eachEpoch(ctx, r, storage.Fields{Metrics: catalog.Every}, func(epoch *storage.Epoch) error {
+		if !s.admit(epoch) {
+			return nil
+		}
 		if s.epochs++; s.epochs > MaxSeriesEpochs {
 			return protocol.Errorf(protocol.TooLarge, "the range holds over %d epochs: choose a shorter one, or export it", MaxSeriesEpochs)
 		}

@@ -70,6 +70,7 @@ func renderComparison(p *page, reply protocol.CompareReply, all bool) {
 		}
 	}
 	p.noteSimulated(reply.Simulated)
+	p.noteWarnings(reply.Warnings)
 	p.blank()
 	p.row("METRIC", "A", "B", "CHANGE", "DIRECTION")
 	for _, id := range shownMetrics(all) {

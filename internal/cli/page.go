@@ -93,6 +93,12 @@ func (p *page) noteSimulated(simulated bool) {
 	}
 }
 
+func (p *page) noteWarnings(warnings []string) {
+	for _, warning := range warnings {
+		p.line("Note: %s.", warning)
+	}
+}
+
 // printable spells out control characters.
 func printable(text string) string {
 	var out strings.Builder

@@ -48,6 +48,7 @@ func (a *app) sessionCommand() *cobra.Command {
 func renderSession(p *page, span protocol.Range, reply protocol.SessionMetricsReply, all bool) {
 	p.line("%s, %s", describeRange(span), plural(int(reply.Metrics[protocol.EpochCount]), "epoch"))
 	p.noteSimulated(reply.Simulated)
+	p.noteWarnings(reply.Warnings)
 	p.blank()
 	maps.Copy(reply.Metrics, reply.Partial)
 	p.row("METRIC", "MEAN", "FIRST HALF", "SECOND HALF", "TREND")

@@ -37,6 +37,8 @@ type SessionMetricsReply struct {
 	Second    Metrics              `json:"second"`
 	Trends    map[string]Direction `json:"trends"`
 	Simulated bool                 `json:"simulated"`
+	// Warnings says where the values are a recording app's, or such values were left out.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // CompareParams names two ranges.
@@ -56,6 +58,8 @@ type CompareReply struct {
 	Insights Insights `json:"insights"`
 	// Simulated says that some of the signal in either range is.
 	Simulated bool `json:"simulated"`
+	// Warnings is as in SessionMetricsReply.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Insights holds the statistics of a comparison.
