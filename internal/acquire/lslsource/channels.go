@@ -34,6 +34,10 @@ type column struct {
 // otherType matches what LSL's programs call the rest of an EEG stream's channels.
 var otherType = regexp.MustCompile(`(?i)^(misc|other|time.*|ref|reference|bio|syst)$`)
 
+// museName matches the streams of muselsl and BlueMuse. They pass on a Muse's
+// raw motion, whose x has the opposite sign to that of eeg.Accel and eeg.Gyro.
+var museName = regexp.MustCompile(`(?i)^muse(s|2)?($|[^a-z])`)
+
 // planFor takes a channel whose role nothing shows for one of the stream's own kind.
 func planFor(info lsl.Info, own sensor.Role) (p plan) {
 	if info.Format == lsl.String || !(info.Rate >= 1 && info.Rate <= eeg.MaxRate) {
@@ -56,6 +60,11 @@ func planFor(info lsl.Info, own sensor.Role) (p plan) {
 		p[eeg.PPG] = append(p[eeg.PPG], pick{c.index, sensor.PPGName(c.Label), 1})
 	}
 	p[eeg.Accel], p[eeg.Gyro] = pickAxes(eeg.Accel, byRole[sensor.Accel]), pickAxes(eeg.Gyro, byRole[sensor.Gyro])
+	for _, axes := range [][]pick{p[eeg.Accel], p[eeg.Gyro]} {
+		if len(axes) > 0 && museName.MatchString(info.Name) {
+			axes[0].scale = -axes[0].scale
+		}
+	}
 	return p
 }
 

@@ -42,13 +42,25 @@ func TestChannelsAndUnits(t *testing.T) {
 		"eeg:C3=1e+03*#1 eeg:33=1e+03*#3": stream("cap", "EEG", "", 500, channels("mV", "", "Timestamp", "C3", "HEOG", "33", "Interpolate")),
 		"eeg:EEG 1=1*#0 accel:x=1*#1 accel:y=1*#2 accel:z=1*#3": stream("all in one", "EEG", "", 250,
 			channels("uV", "", "EEG 1"), channels("g", "", "Accelerometer X", "Accelerometer Y", "Accelerometer Z"), channels("", "", "Counter")),
-		"ppg:PPG1=1*#0 ppg:infrared=1*#1":                    stream("Muse", "PPG", "", 64, channels("mmHg", "PPG", "PPG1", "IR")),
-		"accel:x=0.102*#2 accel:y=0.102*#1 accel:z=0.102*#0": stream("Muse", "ACC", "", 52, channels("m/s^2", "accelerometer", "Z", "Y", "X")),
-		"gyro:x=1*#0 gyro:y=1*#1 gyro:z=1*#2":                stream("Muse", "Gyroscope", "", 52, channels("dps", "", "", "", "")),
-		"":                                                   stream("no unit", "Accelerometer", "", 52, channels("", "", "X", "Y", "Z")),
+		"ppg:PPG1=1*#0 ppg:infrared=1*#1":                     stream("Muse", "PPG", "", 64, channels("mmHg", "PPG", "PPG1", "IR")),
+		"accel:x=-0.102*#2 accel:y=0.102*#1 accel:z=0.102*#0": stream("Muse", "ACC", "", 52, channels("m/s^2", "accelerometer", "Z", "Y", "X")),
+		"gyro:x=-1*#0 gyro:y=1*#1 gyro:z=1*#2":                stream("Muse", "Gyroscope", "", 52, channels("dps", "", "", "", "")),
+		"":                                                    stream("no unit", "Accelerometer", "", 52, channels("", "", "X", "Y", "Z")),
 	} {
 		if got := planFor(info, sensor.RoleOf(info.Type)).String(); got != want {
 			t.Errorf("%s gives %s, want %s", info.Name, got, want)
+		}
+	}
+}
+
+func TestOnlyAMusesXIsNegated(t *testing.T) {
+	for name, x := range map[string]int{
+		"Muse": -1, "MuseS-1A2B (00:55:da:b0:00:01) Accelerometer": -1, "Muse-1A2B (00:55:da:b0:00:01) Accelerometer": -1,
+		"skilld-Accelerometer": 1, "Museum": 1,
+	} {
+		got := planFor(stream(name, "ACC", "", 52, channels("g", "", "X", "Y", "Z")), sensor.Accel).String()
+		if want := fmt.Sprintf("accel:x=%d*#0 accel:y=1*#1 accel:z=1*#2", x); got != want {
+			t.Errorf("%s gives %s, want %s", name, got, want)
 		}
 	}
 }
