@@ -69,3 +69,15 @@ func FuzzMontage(f *testing.F) {
 		}
 	})
 }
+
+func TestMuseLabsChannelsAreAMusesUnderTheirOwnNames(t *testing.T) {
+	got, want := NewMontage(MuseLabChannels[:]), NewMontage(MuseChannels[:])
+	for i, electrode := range want.Electrodes {
+		if electrode.Name = MuseLabChannels[i]; got.Electrodes[i] != electrode {
+			t.Errorf("%+v, want %+v", got.Electrodes[i], electrode)
+		}
+	}
+	if NewMontage(append(MuseLabChannels[:], "eeg_5")).FrontalPair != nil {
+		t.Error("five numbered channels are not a Muse's")
+	}
+}
