@@ -24,7 +24,7 @@ var flow = [][]string{
 	{"storage"},
 	{"index", "labeling", "ingest"},
 	{"nights"},
-	{"analysis", "custody"},
+	{"analysis", "export", "custody"},
 	{"api"},
 	{"daemon", "client", "doctor"},
 	{"cli"},

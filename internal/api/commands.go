@@ -7,6 +7,8 @@ import (
 	"io"
 
 	"skill/internal/analysis"
+	"skill/internal/custody"
+	"skill/internal/export"
 	"skill/internal/ingest"
 	"skill/internal/labeling"
 	"skill/internal/metrics/catalog"
@@ -20,9 +22,11 @@ type Service struct {
 	Nights    *nights.Reporter
 	Schedule  *nights.Schedule
 	Labels    labeling.Book
+	Keeper    *custody.Keeper
 	Devices   Devices
 	Config    Config
 	Events    *Hub
+	Exporter  export.Exporter
 	ExportDir string
 	// Ingester gives the one that follows the current preferences.
 	Ingester func() *ingest.Ingester
@@ -89,10 +93,20 @@ var commands = []command{
 		[]string{"POST /labels/{label_id}", "PUT /labels/{label_id}"}, handle(updateLabel)},
 	{protocol.CommandDeleteLabel, "Delete a label.",
 		[]string{"DELETE /labels/{label_id}"}, handle(deleteLabel)},
-	{protocol.CommandExport, "The epochs of a range as CSV or JSON: saved in the data folder, inline, or streamed.",
-		[]string{"POST /export", "POST " + protocol.ExportStreamPath}, handle(export)},
+	{protocol.CommandExport, "The epochs, markers or raw signal of a range as a [file](exporting.md): saved in the data folder, inline, or streamed.",
+		[]string{"POST /export", "POST " + protocol.ExportStreamPath}, handle(exportRange)},
 	{protocol.CommandImport, "Store the recording file that is the request's body; parameters go in the query. HTTP only.",
 		[]string{"POST " + protocol.ImportPath}, handle(importFile)},
+	{protocol.CommandImports, "The imported files, with their ids.",
+		[]string{"GET /imports"}, handle(listImports)},
+	{protocol.CommandDelete, "Delete a range, or an import, for good.",
+		[]string{"POST /delete"}, handle(deleteData)},
+	{protocol.CommandBackup, "Stream the whole archive as a tar file. HTTP only.",
+		[]string{"POST " + protocol.BackupPath}, handle(backup)},
+	{protocol.CommandRestore, "Add what the archive lacks from the backup that is the request's body; parameters go in the query. HTTP only.",
+		[]string{"POST " + protocol.RestorePath}, handle(restore)},
+	{protocol.CommandCheck, "Verify the archive: `healthy`, and each fault with its fix.",
+		[]string{"GET /check"}, handle(checkArchive)},
 	{protocol.CommandMetrics, "The table of metrics.",
 		[]string{"GET /metrics"}, handle(metrics)},
 }
@@ -155,7 +169,12 @@ func importFile(c call, params protocol.ImportParams) (protocol.ImportReply, err
 		return protocol.ImportReply{}, protocol.Errorf(protocol.BadRequest,
 			"import opens no path: send the file's bytes as the body of POST %s, as `skill import` does", protocol.ImportPath)
 	}
-	return c.Ingester().Import(c.ctx, params, c.upload)
+	ingester := c.Ingester()
+	reply, err := ingester.Import(c.ctx, params, c.upload)
+	if err == nil && ingester.KeepRaw && !reply.AlreadyImported {
+		reply.Warnings = append(reply.Warnings, c.Keeper.Retention.WarnOfAge(reply.Start.Time())...)
+	}
+	return reply, err
 }
 
 func metrics(call, noParams) (protocol.MetricsReply, error) {

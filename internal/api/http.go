@@ -62,7 +62,7 @@ func (s *Server) serveTunnel(w http.ResponseWriter, r *http.Request) {
 
 func (s *Server) serveRoute(w http.ResponseWriter, r *http.Request, command command, path string) {
 	c, fields := call{ctx: r.Context()}, request{}
-	if path == protocol.ImportPath {
+	if path == protocol.ImportPath || path == protocol.RestorePath {
 		c.upload = r.Body
 	} else if err := readParams(r.Body, &fields); err != nil {
 		writeReply(w, failure(command.name, err))
@@ -74,7 +74,7 @@ func (s *Server) serveRoute(w http.ResponseWriter, r *http.Request, command comm
 		}
 	}
 	stream := &download{response: w}
-	if path == protocol.ExportStreamPath {
+	if path == protocol.ExportStreamPath || path == protocol.BackupPath {
 		c.download = stream
 	}
 	answer := s.answer(command, c, fields)

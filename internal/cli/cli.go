@@ -109,6 +109,7 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 no daemon, 4 no data in the range
 		a.devicesCommand(), a.connectCommand(), a.disconnectCommand(), a.forgetCommand(), a.fitCommand(), a.configCommand(), a.doctorCommand(),
 		a.statusCommand(), a.sessionsCommand(), a.sessionCommand(), a.labelCommand(), a.searchCommand(), a.compareCommand(),
 		a.sleepCommand(), a.sleepScheduleCommand(), a.importCommand(), a.exportCommand(), a.listenCommand(), a.metricsCommand(), a.rawCommand(),
+		a.importsCommand(), a.deleteCommand(), a.backupCommand(), a.restoreCommand(), a.checkCommand(),
 	)
 	return root
 }

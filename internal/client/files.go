@@ -48,7 +48,7 @@ func (w *watchedReader) Read(buffer []byte) (int, error) {
 	return count, err
 }
 
-// Export streams the epochs of a range into w. What was written is whole only if there is no error.
+// Export streams a range into w. What was written is whole only if there is no error.
 func (c *Client) Export(ctx context.Context, params protocol.ExportParams, w io.Writer) (Reply[protocol.ExportReply], error) {
 	return download[protocol.ExportReply](ctx, c, protocol.ExportStreamPath, params, w)
 }
@@ -77,7 +77,7 @@ func download[T any](ctx context.Context, c *Client, path string, params any, w 
 	return decode[T](readReply(strings.NewReader(response.Trailer.Get(protocol.ReplyTrailer))))
 }
 
-// ExportInline gives the epochs of a range inside the reply.
+// ExportInline gives a range inside the reply.
 func (c *Client) ExportInline(ctx context.Context, params protocol.ExportParams) (Reply[protocol.ExportReply], error) {
 	params.Inline = true
 	return call[protocol.ExportReply](ctx, c, protocol.CommandExport, params)

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"time"
 
 	"skill/internal/acquire/devices"
 	"skill/internal/protocol"
@@ -96,6 +97,8 @@ func (o *owner) follow(name string, changed bool) []string {
 			return notes
 		}
 		return []string{"LSL has no authentication: anyone on this network can now read your EEG"}
+	case name == keyRetention:
+		return o.retention.Chosen(time.Now())
 	case !changed:
 	case name == keyAutoConnect:
 		return []string{"this counts when skilld starts; `skill connect` and `skill disconnect` act at once"}

@@ -20,6 +20,8 @@ import (
 	"skill/internal/acquire"
 	"skill/internal/analysis"
 	"skill/internal/api"
+	"skill/internal/custody"
+	"skill/internal/export"
 	"skill/internal/home"
 	"skill/internal/labeling"
 	"skill/internal/nights"
@@ -88,11 +90,16 @@ func (d *daemon) run(ctx context.Context) (err error) {
 		ctx: ctx, log: d.Log, folder: d.folder, device: newDevice(d.events), publisher: &publisher{home: d.Home.Dir, log: d.Log},
 		settings: newSettings(d.Home.Path(preferencesFile), d.folder.preferences),
 	}
+	owner.retention = &custody.Retention{
+		Archive: d.folder.archive, Days: func() int { return owner.settings.current().RawRetentionDays },
+		State: d.Home.Path("retention.json"), Preferences: owner.settings.path, Log: d.Log,
+	}
 	defer func() { err = errors.Join(err, owner.close()) }()
 	if err := owner.start(d.SourceSpec, d.Source); err != nil {
 		return err
 	}
 	workers.Go(func() { owner.device.announce(ctx) })
+	workers.Go(func() { owner.retention.Run(ctx) })
 
 	service := d.newService(port.Addr().(*net.TCPAddr).Port, owner)
 	described, _ := service.Describe()
@@ -139,21 +146,27 @@ func (d *daemon) newService(port int, owner *owner) *api.Service {
 		Started: protocol.SecondsOf(time.Now()), Vectorised: vek.Info().Acceleration,
 	}
 	archive, ingester := d.folder.archive, d.folder.ingester
+	keeper := &custody.Keeper{
+		Archive: archive, Index: d.folder.index, Retention: owner.retention,
+		Preferences: owner.settings.path, Schedule: d.Home.Path("sleep_schedule.json"), Exports: d.Home.Path("exports"),
+	}
 	return &api.Service{
+		Keeper:    keeper,
 		Analyst:   analysis.New(archive, d.folder.index, ingester.Pipeline.Models()),
 		Nights:    d.folder.nights,
-		Schedule:  &nights.Schedule{Path: d.Home.Path("sleep_schedule.json")},
+		Schedule:  &nights.Schedule{Path: keeper.Schedule},
 		Labels:    labeling.Book{Archive: archive},
 		Devices:   owner,
 		Config:    owner,
 		Ingester:  owner.ingester,
 		Labelled:  owner.publisher.label,
 		Events:    d.events,
-		ExportDir: d.Home.Path("exports"),
+		Exporter:  export.Exporter{Archive: archive, Nights: d.folder.nights},
+		ExportDir: keeper.Exports,
 		Checks:    owner.checkHardware,
 		Describe: func() (protocol.Daemon, protocol.Live) {
 			described := self
-			described.Warnings = append([]string{}, slices.Concat(d.warnings, archive.Warnings(), owner.warnings())...)
+			described.Warnings = append([]string{}, slices.Concat(d.warnings, archive.Warnings(), owner.warnings(), owner.retention.Warnings())...)
 			live := owner.live()
 			described.Source = sourceOf(live.Device)
 			return described, live

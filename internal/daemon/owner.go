@@ -10,6 +10,7 @@ import (
 
 	"skill/internal/acquire"
 	"skill/internal/acquire/devices"
+	"skill/internal/custody"
 	"skill/internal/ingest"
 	"skill/internal/protocol"
 )
@@ -23,6 +24,7 @@ type owner struct {
 	settings  *settings
 	device    *device
 	publisher *publisher
+	retention *custody.Retention
 	loss      atomic.Pointer[error]
 
 	// mu is held through each switch, and never by a recorder's goroutine or for the status.

@@ -33,6 +33,8 @@ type Preferences struct {
 	MainsHz  int // 0 detects it
 	StoreRaw bool
 	Auth     api.AuthMode
+	// RawRetentionDays is 0 to keep raw samples for ever.
+	RawRetentionDays int
 	// AutoConnect is false while the user has disconnected the Source.
 	AutoConnect bool
 	// Montages maps a device's SPEC to what was given for --montage.
@@ -146,6 +148,7 @@ const (
 	keyMontages    = "montages"
 	keyMains       = "mains_hz"
 	keyStoreRaw    = "store_raw"
+	keyRetention   = "raw_retention_days"
 	keyLSLOutlet   = "lsl_outlet"
 	keyLSLSearch   = "lsl_search"
 )
@@ -181,6 +184,7 @@ func (p *Preferences) keys() map[string]preferenceKey {
 		keyMontages:    {&p.Montages, `an object such as {"ganglion:Ganglion-1a2b":"Fp1,Fp2,O1,O2"}`, p.checkMontages},
 		keyMains:       oneOf(&p.MainsHz, "50, 60, or 0 to detect it", 0, 50, 60),
 		keyStoreRaw:    oneOf(&p.StoreRaw, "true or false", true, false),
+		keyRetention:   {&p.RawRetentionDays, "1-36500, or 0 to keep raw samples for ever", func() error { return expect(p.RawRetentionDays >= 0 && p.RawRetentionDays <= 36500) }},
 		keyLSLOutlet:   oneOf(&p.LSLOutlet, `"off", "loopback" or "lan"`, reachOff, reachLoopback, reachLAN),
 		keyLSLSearch:   oneOf(&p.LSLSearch, `"loopback" or "lan"`, reachLoopback, reachLAN),
 	}

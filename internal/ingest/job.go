@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -64,6 +65,9 @@ func (j *importJob) storeRecording(ctx context.Context) (err error) {
 	if errors.Is(err, errAlreadyImported) {
 		return j.repeat(ctx, staged, counts, candidate, stored)
 	}
+	if protocol.CodeOf(err) == protocol.Overlap && j.params.Start == nil && j.reader.Recording().Start.IsZero() {
+		return fmt.Errorf("it gives no start time, and at the one assumed %w", err)
+	}
 	if !j.params.DryRun {
 		j.reply.RecordingID = int64(candidate.ID)
 	}
@@ -95,6 +99,11 @@ func (j *importJob) admit(candidate storage.Recording) (none storage.Recording, 
 func (j *importJob) repeat(ctx context.Context, staged *storage.Staged, counts tally, candidate, stored storage.Recording) error {
 	mine, theirs := candidate.Streams[eeg.EEG], stored.Streams[eeg.EEG]
 	sameEEG := mine.Rate == theirs.Rate && slices.Equal(mine.Channels, theirs.Channels)
+	if sameEEG {
+		if done, err := j.refill(ctx, staged, candidate, stored); done {
+			return err
+		}
+	}
 	j.reply.Labels, j.reply.Warnings = 0, []string{}
 	if sameEEG && hasMoreStreams(candidate, stored) {
 		if hasMoreStreams(stored, candidate) {
@@ -149,8 +158,8 @@ func (t tally) warnings(stored storage.Recording) []string {
 			warnings = append(warnings, fmt.Sprintf(format, args...))
 		}
 	}
-	note(t.gaps > 0, "%.1f s of EEG are missing (gaps: %d); an epoch that lost over 3%% is left out",
-		float64(t.lostSamples)/stored.Streams[eeg.EEG].Rate, t.gaps)
+	note(t.gaps > 0, "%g s of EEG are missing (gaps: %d); an epoch that lost over 3%% is left out",
+		math.Ceil(10*float64(t.lostSamples)/stored.Streams[eeg.EEG].Rate)/10, t.gaps)
 	note(t.epochs == 0, "it holds no 5 s of unbroken EEG, so there is nothing to measure")
 	note(t.noContact > 0, "%d of %d epochs have no good electrode (flat, railed or noisy), and so no EEG metrics", t.noContact, t.epochs)
 	note(stored.End.After(time.Now()), "it ends in the future (%s), where live recording may overlap it", rangeOf(stored).End)

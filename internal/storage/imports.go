@@ -13,14 +13,15 @@ import (
 	"skill/internal/metrics/catalog"
 )
 
-// addLabels stores the labels that came with a staged recording.
+// addLabels stores the labels that came with a staged recording, except those that a deletion of it left.
 func (s *Staged) addLabels() error {
 	if len(s.Labels) == 0 {
 		return nil
 	}
 	return transact(s.archive.labels, func(tx *sql.Tx) error {
 		for _, l := range s.Labels {
-			_, err := tx.Exec("INSERT INTO labels (text, context, label_start, label_end, created_at, recording_id) VALUES (?, ?, ?, ?, ?, ?)",
+			_, err := tx.Exec(`INSERT INTO labels (text, context, label_start, label_end, created_at, recording_id) SELECT ?1, ?2, ?3, ?4, ?5, ?6
+				WHERE NOT EXISTS (SELECT 1 FROM labels WHERE text = ?1 AND label_start = ?3 AND label_end = ?4)`,
 				l.Text, l.Context, l.Start, l.End, l.CreatedAt, s.recording.ID)
 			if err != nil {
 				return fmt.Errorf("storing labels: %w", err)

@@ -11,32 +11,39 @@ import (
 	"skill/internal/eeg"
 )
 
-// mergeRecording adds the rows of a recording that the attached "copy" has and the main file lacks.
+// mergeRecording adds what the attached file "staged" has of a recording and the main file lacks.
 func mergeRecording(tx *sql.Tx, recording Recording, tally *Tally) (changed bool, err error) {
-	rows, err := affected(tx.Exec(fmt.Sprintf(`INSERT INTO main.recordings (%[1]s) SELECT %[1]s FROM copy.recordings WHERE id = ?
-		ON CONFLICT (id) DO UPDATE SET end_us = max(end_us, excluded.end_us), trimmed = trimmed AND excluded.trimmed
-		WHERE excluded.end_us > end_us OR excluded.trimmed < trimmed`, recordingTable.columnList()), recording.ID))
-	changed = rows > 0
-	for _, t := range wholeRowTables {
-		if err != nil {
-			return false, err
-		}
-		identity := map[string]string{epochTable.name: "time_ms", sleepTable.name: "recording_id, first_sample"}[t.name]
-		rows, err = affected(tx.Exec(fmt.Sprintf(`INSERT INTO main.%[1]s (%[2]s) SELECT %[2]s FROM copy.%[1]s
-			WHERE recording_id = ? AND (%[3]s) NOT IN (SELECT %[3]s FROM main.%[1]s) ORDER BY rowid`,
-			t.name, t.columnList(), cmp.Or(identity, t.columnList())), recording.ID))
-		tally.addRows(t, rows)
-		changed = changed || rows > 0
-	}
+	rows, err := affected(tx.Exec(fmt.Sprintf(`INSERT INTO main.recordings (%[1]s) SELECT %[1]s FROM staged.recordings WHERE id = ?
+		ON CONFLICT (id) DO UPDATE SET end_us = max(end_us, excluded.end_us), trimmed = trimmed AND excluded.trimmed,
+			streams = json_patch(excluded.streams, streams)
+		WHERE excluded.end_us > end_us OR excluded.trimmed < trimmed OR length(json_patch(excluded.streams, streams)) > length(streams)`,
+		recordingTable.columnList()), recording.ID))
 	if err != nil {
 		return false, err
 	}
-	gainedRaw, err := mergeRaw(tx, recording, tally)
+	changed, err = mergeRows(tx, recording, entirely, tally)
+	return changed || rows > 0, err
+}
+
+// mergeRows does so for the rows that start in a span.
+func mergeRows(tx *sql.Tx, recording Recording, span Span, tally *Tally) (changed bool, err error) {
+	for _, t := range wholeRowTables {
+		identity := map[string]string{epochTable.name: "time_ms", sleepTable.name: "recording_id, first_sample"}[t.name]
+		rows, err := affected(tx.Exec(fmt.Sprintf(`INSERT INTO main.%[1]s (%[2]s) SELECT %[2]s FROM staged.%[1]s
+			WHERE recording_id = ? AND time_ms BETWEEN ? AND ? AND (%[3]s) NOT IN (SELECT %[3]s FROM main.%[1]s) ORDER BY rowid`,
+			t.name, t.columnList(), cmp.Or(identity, t.columnList())), recording.ID, span.First, span.Last))
+		if err != nil {
+			return false, err
+		}
+		tally.addRows(t, rows)
+		changed = changed || rows > 0
+	}
+	gainedRaw, err := mergeRaw(tx, recording, span, tally)
 	return changed || gainedRaw, err
 }
 
 // mergeRaw goes by sample, not by row: a deletion splits rows, and a live recording's last one grows.
-func mergeRaw(tx *sql.Tx, recording Recording, tally *Tally) (changed bool, err error) {
+func mergeRaw(tx *sql.Tx, recording Recording, span Span, tally *Tally) (changed bool, err error) {
 	stored, err := listChunks(context.Background(), tx, "main", recording.ID)
 	if err != nil {
 		return false, err
@@ -45,12 +52,15 @@ func mergeRaw(tx *sql.Tx, recording Recording, tally *Tally) (changed bool, err 
 	for _, chunk := range stored {
 		held[chunk.stream] = append(held[chunk.stream], chunk.samples)
 	}
-	copies, err := listChunks(context.Background(), tx, "copy", recording.ID)
+	copies, err := listChunks(context.Background(), tx, "staged", recording.ID)
 	for i := 0; i < len(copies) && err == nil; i++ {
 		chunk := copies[i]
+		if !span.Contains(recording.SampleTime(chunk.stream, chunk.from).UnixMilli()) {
+			continue
+		}
 		missing := chunk.outside(held[chunk.stream])
 		if slices.Equal(missing, []samples{chunk.samples}) {
-			_, err = tx.Exec(fmt.Sprintf("INSERT INTO main.raw (%[1]s) SELECT %[1]s FROM copy.raw WHERE rowid = ?", rawTable.columnList()), chunk.rowID)
+			_, err = tx.Exec(fmt.Sprintf("INSERT INTO main.raw (%[1]s) SELECT %[1]s FROM staged.raw WHERE rowid = ?", rawTable.columnList()), chunk.rowID)
 		} else {
 			err = chunk.storePieces(tx, recording, missing)
 		}

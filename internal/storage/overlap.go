@@ -29,15 +29,23 @@ func coverage(recording Recording, runs []Run) []Span {
 	return spans
 }
 
+func (a *Archive) coverageOf(recording Recording) []Span {
+	return coverage(recording, slices.DeleteFunc(a.Runs(), func(run Run) bool { return run.Recording != recording.ID }))
+}
+
 func (a *Archive) overlapped(candidate Recording, candidateRuns []Run) *Recording {
-	covered := coverage(candidate, candidateRuns)
-	for _, stored := range a.Recordings() {
+	return a.firstCovering(a.Recordings(), candidate, func() []Span { return coverage(candidate, candidateRuns) })
+}
+
+// firstCovering gives the first of some stored recordings that has EEG where a candidate has. covered is asked only at need.
+func (a *Archive) firstCovering(among []Recording, candidate Recording, covered func() []Span) *Recording {
+	for _, stored := range among {
 		if !stored.Span().Overlaps(candidate.Span()) {
 			continue
 		}
-		runs := slices.DeleteFunc(a.Runs(), func(run Run) bool { return run.Recording != stored.ID })
-		for _, span := range coverage(stored, runs) {
-			if slices.ContainsFunc(covered, span.Overlaps) {
+		wanted := covered()
+		for _, span := range a.coverageOf(stored) {
+			if slices.ContainsFunc(wanted, span.Overlaps) {
 				return &stored
 			}
 		}

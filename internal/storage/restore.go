@@ -77,30 +77,17 @@ func (a *Archive) admitCopies(from *Archive, done *Restoration) map[RecordingID]
 	// Recordings that are in both were side by side before.
 	others := slices.DeleteFunc(a.Recordings(), func(r Recording) bool { return from.Recording(r.ID).ID != 0 })
 	for _, candidate := range from.Recordings() {
-		var covered []Span
-		i := slices.IndexFunc(others, func(stored Recording) bool {
-			if !stored.Span().Overlaps(candidate.Span()) {
-				return false
-			}
-			if covered == nil {
-				covered = from.coverageOf(candidate)
-			}
-			return slices.ContainsFunc(a.coverageOf(stored), func(span Span) bool { return slices.ContainsFunc(covered, span.Overlaps) })
-		})
+		stored := a.firstCovering(others, candidate, func() []Span { return from.coverageOf(candidate) })
 		switch {
-		case i < 0:
+		case stored == nil:
 			wanted[candidate.ID] = true
-		case areTwins(candidate, others[i]):
+		case areTwins(candidate, *stored):
 			done.Twins = append(done.Twins, candidate)
 		default:
-			done.Overlaps = append(done.Overlaps, Overlap{candidate, others[i]})
+			done.Overlaps = append(done.Overlaps, Overlap{candidate, *stored})
 		}
 	}
 	return wanted
-}
-
-func (a *Archive) coverageOf(recording Recording) []Span {
-	return coverage(recording, slices.DeleteFunc(a.Runs(), func(run Run) bool { return run.Recording != recording.ID }))
 }
 
 func areTwins(copied, stored Recording) bool {
@@ -126,7 +113,7 @@ func (a *Archive) restoreDay(from *Archive, day Day, wanted map[RecordingID]bool
 		return err
 	}
 	defer db.Close()
-	if _, err := db.Exec("ATTACH ? AS copy", source); err != nil {
+	if _, err := db.Exec("ATTACH ? AS staged", source); err != nil {
 		return err
 	}
 	err = transact(db, func(tx *sql.Tx) error {
