@@ -118,7 +118,7 @@ func (a *Aside) Mark(text string, words bool) {
 	a.markers = append(a.markers, eeg.Marker{Text: text, Words: words})
 }
 
-// apply lets the user's channels and unit replace those of the file's EEG.
+// apply takes the columns that the user picks, and the user's unit. Package recording gives channels new names.
 func (p *Plan) apply(options reading.Options) error {
 	channels := p.Streams[eeg.EEG]
 	if len(channels) == 0 {
@@ -126,13 +126,6 @@ func (p *Plan) apply(options reading.Options) error {
 	}
 	if picked := p.Pick(options.Channels); picked != nil {
 		channels = picked
-	} else if len(options.Channels) == len(channels) {
-		for i, name := range options.Channels {
-			channels[i].Name = name
-		}
-	} else if len(options.Channels) > 0 {
-		return fmt.Errorf("--channels names %d, and its EEG channels are %d (%.200s): give a name for each, or pick some by these names",
-			len(options.Channels), len(channels), strings.Join(namesOf(channels), ", "))
 	}
 	if options.Unit != "" {
 		scale, known := sensor.Microvolts(options.Unit)

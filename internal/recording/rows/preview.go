@@ -104,6 +104,9 @@ func (p Preview) WithHeader() (Preview, bool) {
 	if err != nil {
 		return p, false
 	}
+	if len(p.Lines[0].Cells) == 1 && p.separator == table.Spaces {
+		p.separator = '\t' // a lone column's name may have spaces
+	}
 	p.Header = readLine(t, p.separator).Cells
 	return p, true
 }

@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	lookaheadSeconds = 4 // how long rows must stay late to show a loss
+	lookaheadSeconds = 4   // how long rows must stay late to show a loss
+	delaySeconds     = 0.2 // how late a packet often is
 	segmentSeconds   = 0.5
 	segmentCount     = 9   // the floor is the median of this many segments' minima
 	skewSegments     = 16  // the time constant with which skew follows the floor
@@ -107,7 +108,11 @@ func (t *Timeline) lostBeforeNext() int64 {
 		return int64(math.Round(jump))
 	}
 	floor := t.floor.level + float64(t.lost)
-	if !noneBelow(ahead, floor+t.leastLoss()) {
+	least := t.leastLoss()
+	if delay := delaySeconds * t.rate; float64(len(ahead)) < delay {
+		least = max(least, delay) // the file ends too soon to show late rows catching up
+	}
+	if !noneBelow(ahead, floor+least) {
 		return 0
 	}
 	return t.roundToPackets(slices.Min(ahead) - floor)
