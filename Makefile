@@ -58,9 +58,10 @@ cross: build ## compile for the other supported systems too
 fuzz: ## each fuzz target for FUZZTIME
 	@GO=$(GO) scripts/fuzz.sh $(FUZZTIME)
 
-bench: build $(TOOLS)/bench/.ready ## speed, beside SciPy, AntroPy and hnswlib
+bench: build $(TOOLS)/bench/.ready ## speed, beside SciPy, AntroPy, hnswlib and pandas
 	$(TOOLS)/bench/bin/python bench/metrics_speed.py
 	$(TOOLS)/bench/bin/python bench/hnsw_speed.py
+	$(TOOLS)/bench/bin/python bench/import_speed.py
 	$(GO) test ./bench -run '^$$' -bench . -benchtime 1x
 
 eval-sleep: ## the shipped stager on a folder of features and hypnograms: DATA=DIR

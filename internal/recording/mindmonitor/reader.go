@@ -51,6 +51,7 @@ func Open(in io.Reader, options reading.Options) (*Reader, error) {
 	}
 	t.Ragged = true
 	r := &Reader{rows: rows{table: t, columns: findColumns(t.Header), clock: clock{zone: options.Zone}, microvolts: 1, withPowers: true}}
+	r.rows.expectRepeats()
 	if options.Unit != "" {
 		var ok bool
 		if r.rows.microvolts, ok = sensor.Microvolts(options.Unit); !ok {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -57,11 +58,14 @@ type rows struct {
 	withPowers bool
 
 	waiting []row
+	room    []row // empty; waiting slides along it, and returns to its start
 	events  []event
 	count   int64
 	latest  row
 	// The app repeats a sensor's values until new ones come, so a cell is parsed only when it changes.
-	sensorCells [maxSensors][maxSensorChannels][]byte
+	sensorRun     *table.Run // nil if the columns are in an unusual order
+	sensorVersion int64
+	sensorCells   [maxSensors][maxSensorChannels][]byte
 
 	ended            bool
 	cutLine          int // the incomplete last line, if any
@@ -158,12 +162,37 @@ func (r *rows) readSamples(seconds float64) error {
 	if r.withPowers {
 		next.powers = r.readPowers()
 	}
+	if len(r.waiting) == cap(r.waiting) {
+		if cap(r.room) <= 2*len(r.waiting) {
+			r.room = make([]row, 0, 4*len(r.waiting)+1)
+		}
+		r.waiting = append(r.room, r.waiting...)
+	}
 	r.waiting = append(r.waiting, *next)
 	r.count++
 	return nil
 }
 
+// expectRepeats tells the table of the columns that seldom change: the powers before the samples, and the sensors after them.
+func (r *rows) expectRepeats() {
+	c := r.columns
+	r.table.Steady(c.time+1, c.electrodes[0].raw)
+	var columns []int
+	for _, sensor := range c.sensors {
+		columns = append(columns, sensor.columns...)
+	}
+	if len(columns) > 0 {
+		r.sensorRun = r.table.Steady(slices.Min(columns), max(slices.Max(columns)+1, c.events-1))
+	}
+}
+
 func (r *rows) readSensors(next *row) error {
+	if run := r.sensorRun; run != nil {
+		if run.Version() == r.sensorVersion {
+			return nil
+		}
+		r.sensorVersion = run.Version()
+	}
 	for s := range r.columns.sensors {
 		sensor := &r.columns.sensors[s]
 		for c, column := range sensor.columns {
@@ -216,8 +245,8 @@ func (r *rows) noteMissing() {
 	}
 }
 
-// drop forgets the first n waiting rows, and keeps their room.
-func (r *rows) drop(n int) { r.waiting = r.waiting[:copy(r.waiting, r.waiting[n:])] }
+// drop forgets the first n waiting rows.
+func (r *rows) drop(n int) { r.waiting = r.waiting[n:] }
 
 // takeEvents gives the events that stand before the first n waiting rows, and the number of the first of those.
 func (r *rows) takeEvents(n int) (events []event, firstRow int64) {

@@ -10,42 +10,68 @@ import (
 type cells struct {
 	line []byte
 	ends []int32
+	runs []*Run // in the order of their columns
 }
 
 func (c *cells) split(line []byte, delimiter byte) {
 	if cap(c.ends) <= len(line) {
 		c.ends = make([]int32, 2*len(line)+1)
 	}
-	ends, count, from := c.ends[:cap(c.ends)], 0, 0
-	if bytes.IndexByte(line, '"') < 0 {
-		count, from = findInWords(ends, line, delimiter), len(line)&^7
-	}
-	quoted := false
-	for i := from; i < len(line); i++ {
-		if line[i] == '"' {
-			quoted = !quoted
-		} else if line[i] == delimiter && !quoted {
-			ends[count] = int32(i)
-			count++
+	c.line, c.ends = line, c.ends[:0]
+	if bytes.IndexByte(line, '"') >= 0 {
+		c.splitQuoted(delimiter)
+	} else {
+		for _, run := range c.runs {
+			c.find(delimiter, run.from)
+			run.split(c, delimiter)
 		}
+		c.find(delimiter, len(line))
 	}
-	ends[count] = int32(len(line))
-	c.line, c.ends = line, ends[:count+1]
+	c.ends = append(c.ends, int32(len(line)))
 }
 
-// findInWords writes the places of a byte in the whole 8-byte words of a line, and counts them.
-func findInWords(places []int32, line []byte, wanted byte) (count int) {
+func (c *cells) splitQuoted(delimiter byte) {
+	quoted := false
+	for i, b := range c.line {
+		if b == '"' {
+			quoted = !quoted
+		} else if b == delimiter && !quoted {
+			c.ends = append(c.ends, int32(i))
+		}
+	}
+	for _, run := range c.runs {
+		run.forget()
+	}
+}
+
+// start gives the place at which a cell begins, once the one before it has ended.
+func (c *cells) start(i int) int32 {
+	if i == 0 {
+		return 0
+	}
+	return c.ends[i-1] + 1
+}
+
+// find goes on, eight bytes at a time, until it has that many delimiters or the line ends.
+func (c *cells) find(delimiter byte, wanted int) {
 	const ones, low7 = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
-	pattern := ones * uint64(wanted)
-	for at := int32(0); len(line) >= 8; at, line = at+8, line[8:] {
-		word := binary.LittleEndian.Uint64(line) ^ pattern
+	count, at := len(c.ends), c.start(len(c.ends))
+	ends, rest, pattern := c.ends[:cap(c.ends)], c.line[at:], ones*uint64(delimiter)
+	for ; len(rest) >= 8 && count < wanted; at, rest = at+8, rest[8:] {
+		word := binary.LittleEndian.Uint64(rest) ^ pattern
 		// The top bit of each byte that is zero.
 		for hits := ^((word&low7 + low7) | word | low7); hits != 0; hits &= hits - 1 {
-			places[count] = at + int32(bits.TrailingZeros64(hits)>>3)
+			ends[count] = at + int32(bits.TrailingZeros64(hits)>>3)
 			count++
 		}
 	}
-	return count
+	for i := 0; i < len(rest) && count < wanted; i++ {
+		if rest[i] == delimiter {
+			ends[count] = at + int32(i)
+			count++
+		}
+	}
+	c.ends = ends[:min(count, wanted)]
 }
 
 func (c *cells) count() int { return len(c.ends) }
@@ -55,11 +81,7 @@ func (c *cells) at(i int) []byte {
 	if i >= len(c.ends) {
 		return nil
 	}
-	var start int32
-	if i > 0 {
-		start = c.ends[i-1] + 1
-	}
-	cell := c.line[start:c.ends[i]]
+	cell := c.line[c.start(i):c.ends[i]]
 	if len(cell) == 0 || isBare(cell[0]) && isBare(cell[len(cell)-1]) {
 		return cell
 	}
