@@ -1,9 +1,6 @@
 package analysis_test
 
 import (
-	"bytes"
-	"encoding/csv"
-	"encoding/json"
 	"log/slog"
 	"maps"
 	"math"
@@ -170,35 +167,6 @@ func TestOverviewFollowsNewAndEarlierEpochs(t *testing.T) {
 	embeddings, history, _ := analyst.Overview(t.Context(), time.Unix(midnight+2*day, 0))
 	if embeddings.Total != 7 || embeddings.Today != 0 || embeddings.RecordingDays != 4 || history.StreakDays != 0 || history.TotalSessions != 5 {
 		t.Errorf("%+v, %+v", embeddings, history)
-	}
-}
-
-func TestExports(t *testing.T) {
-	noContact := at(5, values{catalog.GoodChannels: 0})
-	noContact.Embedding, noContact.Time = nil, noContact.Time.Add(250*time.Millisecond)
-	analyst, _ := open(t, at(0, values{catalog.Focus: 0.125}), noContact)
-	export := func(format string) *bytes.Buffer {
-		var out bytes.Buffer
-		if reply, err := analyst.Export(t.Context(), protocol.ExportParams{Range: span(0, 5), Format: format}, &out); err != nil || reply.Epochs != 2 {
-			t.Fatalf("%+v (%v)", reply, err)
-		}
-		return &out
-	}
-	rows, err := csv.NewReader(export("")).ReadAll()
-	testkit.Check(t, err)
-	const firstEmbedding = 1 + int(catalog.Count)
-	for column, want := range map[int][3]string{
-		0: {"timestamp", "1772409600", "1772409605.25"}, 1 + int(catalog.Focus): {"focus", "0.125", ""},
-		firstEmbedding: {"embedding_0", "1", ""}, len(rows[0]) - 1: {"embedding_31", "0", ""},
-	} {
-		if got := [3]string{rows[0][column], rows[1][column], rows[2][column]}; got != want {
-			t.Errorf("column %d is %q", column, got)
-		}
-	}
-	var objects []map[string]any
-	testkit.Check(t, json.Unmarshal(export("JSON").Bytes(), &objects))
-	if _, has := objects[1]["focus"]; has || objects[0]["focus"] != 0.125 || len(objects[0]["embedding"].([]any)) != 32 || objects[1]["embedding"] != nil {
-		t.Errorf("objects %v", objects)
 	}
 }
 

@@ -7,44 +7,43 @@ import (
 	"os"
 	"path/filepath"
 
-	"skill/internal/analysis"
 	"skill/internal/atomicfile"
+	"skill/internal/export"
 	"skill/internal/protocol"
 )
 
 // MaxInlineExportBytes bounds an export that travels inside its reply.
 const MaxInlineExportBytes = 32 << 20
 
-func export(c call, params protocol.ExportParams) (protocol.ExportReply, error) {
+func exportRange(c call, params protocol.ExportParams) (protocol.ExportReply, error) {
+	request, err := export.NewRequest(params)
 	switch {
+	case err != nil:
+		return protocol.ExportReply{}, err
 	case c.download != nil:
-		return c.Analyst.Export(c.ctx, params, c.download)
+		return c.Exporter.Export(c.ctx, request, c.download)
 	case params.Inline:
-		return exportInline(c, params)
+		return exportInline(c, request)
 	}
-	return exportToFolder(c, params)
+	return exportToFolder(c, request)
 }
 
-func exportToFolder(c call, params protocol.ExportParams) (reply protocol.ExportReply, err error) {
-	format, err := analysis.ExportFormat(params)
-	if err != nil {
-		return reply, err
-	}
+func exportToFolder(c call, request export.Request) (reply protocol.ExportReply, err error) {
 	if err := os.MkdirAll(c.ExportDir, 0o700); err != nil {
 		return reply, err
 	}
-	path := filepath.Join(c.ExportDir, fmt.Sprintf("epochs-%d-%d.%s", params.Start, params.End, format))
+	path := filepath.Join(c.ExportDir, fmt.Sprintf("%s-%d-%d.%s", request.Content, request.Start, request.End, request.Format))
 	err = atomicfile.Write(path, func(w io.Writer) error {
-		reply, err = c.Analyst.Export(c.ctx, params, w)
+		reply, err = c.Exporter.Export(c.ctx, request, w)
 		return err
 	})
 	reply.Path = path
 	return reply, err
 }
 
-func exportInline(c call, params protocol.ExportParams) (protocol.ExportReply, error) {
+func exportInline(c call, request export.Request) (protocol.ExportReply, error) {
 	var content inlineBuffer
-	reply, err := c.Analyst.Export(c.ctx, params, &content)
+	reply, err := c.Exporter.Export(c.ctx, request, &content)
 	if reply.Data = string(content); reply.Format == "json" {
 		reply.Data = json.RawMessage(content)
 	}

@@ -5,6 +5,7 @@ import (
 
 	"skill/internal/recording/brainflow"
 	"skill/internal/recording/edf"
+	"skill/internal/recording/filled"
 	"skill/internal/recording/mindmonitor"
 	"skill/internal/recording/muselsl"
 	"skill/internal/recording/openbci"
@@ -20,8 +21,8 @@ type format struct {
 }
 
 var formats = []format{
-	{"edf", "EDF, EDF+", edf.Recognise, func(r io.Reader, o reading.Options) (reading.Decoder, error) { return edf.Open(r, o.Zone) }},
-	{"mindmonitor", "Mind Monitor CSV", mindmonitor.Recognise, func(r io.Reader, o reading.Options) (reading.Decoder, error) { return mindmonitor.Open(r, o) }},
+	{"edf", "EDF, EDF+", edf.Recognise, openEDF},
+	{"mindmonitor", "Mind Monitor CSV", mindmonitor.Recognise, openMindMonitor},
 	{"muselsl", "muselsl CSV", muselsl.Recognise, muselsl.Open},
 	{"bluemuse", "RecordMuse CSV", muselsl.RecogniseBlueMuse, muselsl.Open},
 	{"muselab", "MuseLab CSV", muselsl.RecogniseMuseLab, muselsl.OpenMuseLab},
@@ -30,4 +31,18 @@ var formats = []format{
 	{"brainflow", "BrainFlow", brainflow.Recognise, brainflow.Open},
 	// Last, since it takes any table of numbers.
 	{"csv", "plain CSV", plain.Recognise, plain.Open},
+}
+
+func openEDF(r io.Reader, options reading.Options) (reading.Decoder, error) {
+	decoder, err := edf.Open(r, options.Zone)
+	if err != nil {
+		return nil, err
+	}
+	return filled.Unfill(decoder), nil
+}
+
+// openMindMonitor leaves the channels to the reader, which can also pick among them.
+func openMindMonitor(r io.Reader, options reading.Options) (reading.Decoder, error) {
+	options.Channels = nil
+	return mindmonitor.Open(r, options)
 }

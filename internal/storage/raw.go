@@ -72,9 +72,15 @@ func insertChunk(tx *sql.Tx, recording Recording, chunk eeg.Block) error {
 // Samples is the samples of a stream from First up to End.
 type Samples struct{ First, End int64 }
 
+// Tick says that from a sample on, true time is nominal time plus Skew.
+type Tick struct {
+	Sample int64
+	Skew   time.Duration
+}
+
 // RawExtent gives the first and the last of a stream's stored samples whose true time is
-// from one instant up to another. It is empty if there is none.
-func (a *Archive) RawExtent(ctx context.Context, id RecordingID, stream eeg.Stream, from, until time.Time) (extent Samples, err error) {
+// from one instant up to another. It adds a tick for the first, and for each change of skew. Both are empty if there is none.
+func (a *Archive) RawExtent(ctx context.Context, id RecordingID, stream eeg.Stream, from, until time.Time) (extent Samples, clock []Tick, err error) {
 	recording := a.Recording(id)
 	rate := recording.Streams[stream].Rate
 	// Rows are filed by nominal time.
@@ -89,15 +95,15 @@ func (a *Archive) RawExtent(ctx context.Context, id RecordingID, stream eeg.Stre
 				return min(max(first, int64(math.Ceil(seconds*rate-rounding))), first+count)
 			}
 			if inside := (Samples{firstFrom(from), firstFrom(until)}); inside.First < inside.End {
-				if extent.End == 0 {
-					extent.First = inside.First
+				if skew := time.Duration(skewMicros) * time.Microsecond; len(clock) == 0 || clock[len(clock)-1].Skew != skew {
+					clock = append(clock, Tick{inside.First, skew})
 				}
-				extent.End = inside.End
+				extent = Samples{clock[0].Sample, inside.End}
 			}
 			return err
 		}, "SELECT first_sample, sample_count, skew_us FROM raw WHERE recording_id = ? AND stream = ? ORDER BY first_sample", id, stream.String())
 	})
-	return extent, err
+	return extent, clock, err
 }
 
 // Raw visits a recording's stored samples of one stream, in order and bit for bit.

@@ -74,17 +74,15 @@ func (h Header) position(onset time.Duration) int64 {
 func (h Header) encode(scales []scale, annotationBytes int) []byte {
 	var text strings.Builder
 	put := func(width int, value any) { fmt.Fprintf(&text, "%-*.*s", width, width, ascii(fmt.Sprint(value))) }
-	kind, date := "+C", h.Start.Format("02.01.06")
+	kind := "+C"
 	if len(h.Runs) > 1 {
 		kind = "+D"
-	}
-	if h.Start.Year() > 2084 {
-		date = h.Start.Format("02.01.") + "yy" // as EDF+ asks: the year is then only in the field before
 	}
 	fmt.Fprintf(&text, "%-8s", h.Format.version)
 	put(80, "X X X X") // nothing about the person
 	put(80, "Startdate "+strings.ToUpper(h.Start.Format("02-Jan-2006"))+" X X "+strings.ReplaceAll(h.Equipment, " ", "_"))
-	put(8, date)
+	// After 2084 EDF+ wants the letters "yy" here, which edfio cannot read. Readers take the year from the field before.
+	put(8, h.Start.Format("02.01.06"))
 	put(8, h.Start.Format("15.04.05"))
 	put(8, partBytes*(len(h.Signals)+2))
 	put(44, h.Format.name+kind)
