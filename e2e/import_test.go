@@ -128,28 +128,28 @@ func TestAReplayGivesTheEpochsOfAnImport(t *testing.T) {
 	u := user{t, dir}
 	path := u.file("short.edf", simkit.EDF(sim.Options{Seed: 1}, midnight, 6))
 	daemonkit.Start(t, dir, replay.New(path))
-	for ask[protocol.Status](u, 0, "status").Device.Connected {
+	for len(ask[protocol.SessionsReply](u, 0, "sessions").Sessions) == 0 || ask[protocol.Status](u, 0, "status").Device.Connected {
 		time.Sleep(100 * time.Millisecond)
 	}
 	u.run(0, "import", path)
-	lines := strings.Split(u.run(0, "export", "--start", 0).out, "\n")
-	_, imported, _ := strings.Cut(lines[1], ",")
-	if _, replayed, _ := strings.Cut(lines[2], ","); len(lines) != 4 || imported != replayed {
-		t.Errorf("exported %q", lines[1:])
+	if rows := u.measured(); len(rows) != 2 || rows[0] != rows[1] {
+		t.Errorf("exported %q", rows)
 	}
 	if best := ask[protocol.SearchReply](u, 0, "search").Result.Results[0].Neighbors[0]; math.Abs(best.Distance) > 1e-5 || best.Unix != midnight {
 		t.Errorf("the replay's neighbour is %+v", best)
 	}
 }
 
-func TestImportingAgainAdmitsThatADayIsLost(t *testing.T) {
+func TestImportingAgainBringsALostDayBack(t *testing.T) {
 	u, d := newUser(t)
 	path := u.simulated(sim.Relaxed, 1, midnight-10)
 	u.run(0, "import", path)
 	d.Stop()
 	testkit.Check(t, os.Remove(filepath.Join(u.home, "embeddings", "20260302.sqlite")))
 	daemonkit.Start(t, u.home, nil)
-	testkit.WantText(t, u.run(0, "import", path).err, "only 2 of its 6 epochs")
+	if testkit.WantText(t, u.run(0, "import", path).err, "only the rest is added"); len(u.measured()) != 6 {
+		t.Errorf("%d epochs", len(u.measured()))
+	}
 }
 
 func TestAPulseInAnEDFIsMeasuredOrItsAbsenceIsWarnedOf(t *testing.T) {

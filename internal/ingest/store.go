@@ -49,7 +49,7 @@ func (g *Ingester) stage(ctx context.Context, recording eeg.Recording, keepRaw b
 			err = badFile(err)
 		} else if counts.addPacket(packet); counts.sinceFlushed > flushSamples {
 			counts.sinceFlushed = 0
-			err = errors.Join(staged.Flush(), ctx.Err())
+			err = errors.Join(staged.Flush(), ctx.Err(), g.Archive.CheckRoom())
 		}
 	}
 	return nil, counts, errors.Join(err, staged.Discard())

@@ -12,8 +12,6 @@ import (
 
 // foreignSignatures are the first bytes of files that people may well try.
 var foreignSignatures = []struct{ prefix, kind string }{
-	{"\xffBIOSEMI", "a BDF file"},
-	{"XDF:", "an XDF file"},
 	{"PK\x03\x04", "a spreadsheet or another office document (save it as CSV)"},
 	{"\xd0\xcf\x11\xe0", "a spreadsheet or another office document (save it as CSV)"},
 	{"7z\xbc\xaf", "a 7z archive (unpack it first)"},
@@ -58,7 +56,7 @@ func describe(head []byte) string {
 	case line == "":
 		return "blank space, and is empty of data"
 	case strings.ContainsAny(line, ",;\t") && !strings.ContainsAny(line[:1], "{[<"):
-		return fmt.Sprintf("a CSV without muselsl's header of timestamps and electrodes (it begins %.60q)", line)
+		return fmt.Sprintf("a CSV without a known header or columns of samples (it begins %.60q)", line)
 	}
 	return fmt.Sprintf("text that begins %.60q", line)
 }

@@ -138,10 +138,10 @@ func museCSV(rows int) []byte { return testkit.MuseCSV(start, waves(4, rows), ma
 func TestForeignFilesAreNamed(t *testing.T) {
 	wantRefusal(t, nil, "empty")
 	for file, kind := range map[string]string{
-		"\xffBIOSEMI and so on": "BDF", "PK\x03\x04": "zip", "\x01\x02\x03": "binary",
-		"name,age\nA,3\n": `"name,age"`, "timestamps,X,Y,Z\n1,0,0,1\n": "CSV without", "Dear all\n": "text", " \n\n": "empty",
+		"Rar!\x1a": "RAR", "PK\x03\x04" + strings.Repeat("\x00", 26) + "[Content_Types].xml": "spreadsheet", "\x01\x02\x03": "binary",
+		"name,age\nA,3\n": `"name,age"`, "Dear all\n": "text", " \n\n": "empty",
 	} {
-		wantRefusal(t, []byte(file), kind, "EDF+, muselsl CSV")
+		wantRefusal(t, []byte(file), kind, "EDF", "muselsl CSV")
 	}
 }
 

@@ -3,6 +3,8 @@ package storage
 import (
 	"os"
 	"path/filepath"
+
+	"skill/internal/diskspace"
 )
 
 const scratchFolder = stagingPrefix + "scratch"
@@ -16,3 +18,6 @@ func (a *Archive) NewScratchDir() (string, error) {
 	}
 	return os.MkdirTemp(parent, "")
 }
+
+// CheckRoom gives diskspace.ErrFull if an import should stop, and leave the disk to the live recording.
+func (a *Archive) CheckRoom() error { return diskspace.Check(a.dir) }
