@@ -44,7 +44,7 @@ func headerNumber(value, side float64) (string, float64) {
 
 // FitRecord chooses a record of 1 s to about 10 s, and gives the samples that it holds at each rate.
 // The first rate, from 100 Hz, is kept to half a part in a million; the others as nearly as they can be.
-// A rate of 0 gets no samples. channels bounds the record's size.
+// channels bounds the record's size.
 func FitRecord(rates []float64, channels int) (duration time.Duration, samples []int) {
 	const longest, exact, maxValues = 9.999, 1e-9, 4 << 20
 	least, shortest := math.Inf(1), math.Ceil(rates[0])
@@ -52,10 +52,9 @@ func FitRecord(rates []float64, channels int) (duration time.Duration, samples [
 		length := time.Duration(math.Round(count/rates[0]*1e6)) * time.Microsecond
 		worst, counts := 0.0, make([]int, len(rates))
 		for i, rate := range rates {
-			if ideal := rate * length.Seconds(); rate > 0 {
-				counts[i] = max(1, int(math.Round(ideal)))
-				worst = max(worst, math.Abs(float64(counts[i])/ideal-1))
-			}
+			ideal := rate * length.Seconds()
+			counts[i] = max(1, int(math.Round(ideal)))
+			worst = max(worst, math.Abs(float64(counts[i])/ideal-1))
 		}
 		if worst < least {
 			least, duration, samples = worst, length, counts
