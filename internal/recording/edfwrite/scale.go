@@ -42,13 +42,15 @@ func headerNumber(value, side float64) (string, float64) {
 	}
 }
 
-// FitRecord chooses a record of 1 s to about 10 s, and gives the samples that it holds at each rate.
+// FitRecord chooses a record of about 1 to 10 s, and gives the samples that it holds at each rate.
 // The first rate, from 100 Hz, is kept to half a part in a million; the others as nearly as they can be.
 // channels bounds the record's size.
 func FitRecord(rates []float64, channels int) (duration time.Duration, samples []int) {
 	const longest, exact, maxValues = 9.999, 1e-9, 4 << 20
-	least, shortest := math.Inf(1), math.Ceil(rates[0])
-	for count := shortest; least > exact && count <= max(shortest, min(longest*rates[0], maxValues/float64(channels))); count++ {
+	shortest := math.Ceil(rates[0])
+	most := max(shortest, min(longest*rates[0], maxValues/float64(channels)))
+	least := math.Inf(1)
+	try := func(count float64) {
 		length := time.Duration(math.Round(count/rates[0]*1e6)) * time.Microsecond
 		worst, counts := 0.0, make([]int, len(rates))
 		for i, rate := range rates {
@@ -59,6 +61,13 @@ func FitRecord(rates []float64, channels int) (duration time.Duration, samples [
 		if worst < least {
 			least, duration, samples = worst, length, counts
 		}
+	}
+	// Whole seconds first, from which a reader computes the rate without rounding.
+	for whole := 1.0; least > exact && whole*rates[0] <= most; whole++ {
+		try(math.Round(whole * rates[0]))
+	}
+	for count := shortest; least > exact && count <= most; count++ {
+		try(count)
 	}
 	return duration, samples
 }
