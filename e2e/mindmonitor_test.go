@@ -63,6 +63,7 @@ func TestAnAppsBandPowersAreKeptApartFromOurs(t *testing.T) {
 		t.Errorf("the app's against the app's: %+v", alike.Insights)
 	}
 	testkit.WantText(t, u.run(4, "search", "--start", start, "--end", start+50).err, "band powers")
+	testkit.WantText(t, u.run(0, "export", "--start", start, "--end", start+300, "--format", "csv", "-o", "-").err, "9 of 11 epochs hold a recording app's")
 	_, err := replay.New(path).Open(t.Context())
 	testkit.WantError(t, err, "no signal to play")
 }

@@ -28,7 +28,7 @@ func renderNight(p *page, night protocol.SleepReply) {
 // headline says the night in a sentence.
 func headline(night protocol.SleepReply) string {
 	if night.Analysis == nil {
-		return "Nothing could be scored: there was no usable signal. Check the headset's fit."
+		return "Nothing could be scored: there was no usable signal. Check the headset's fit; an app's band powers alone cannot be scored."
 	}
 	asleep := slices.DeleteFunc(slices.Clone(timeline(night.Hypnogram)), func(row protocol.StageEpoch) bool {
 		return row.Stage == stageWake || row.Stage == protocol.Unscored

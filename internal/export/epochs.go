@@ -3,6 +3,7 @@ package export
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"slices"
 	"sort"
@@ -29,6 +30,7 @@ func (e Exporter) writeEpochs(ctx context.Context, r Request, w io.Writer, reply
 	fields.Channels = fields.Channels && (r.Format == "json" || r.Format == "jsonl")
 	out := newTable(r.Format, w, epochColumns(r.choice), epochObject)
 	var around surroundings
+	fromApp := 0
 	err := e.Archive.Epochs(ctx, r.span(), fields, func(epoch *storage.Epoch) (err error) {
 		if epoch.Key >= around.until {
 			if around, err = e.surroundingsFrom(ctx, epoch.Key); err != nil {
@@ -37,6 +39,9 @@ func (e Exporter) writeEpochs(ctx context.Context, r Request, w io.Writer, reply
 		}
 		row := around.rowOf(epoch, e.Archive.Recording(epoch.Recording))
 		reply.Epochs++
+		if epoch.Models.FromApp() {
+			fromApp++
+		}
 		reply.Markers += len(row.markers)
 		reply.Simulated = reply.Simulated || row.recording.Device.Simulated
 		return out.add(row)
@@ -46,6 +51,10 @@ func (e Exporter) writeEpochs(ctx context.Context, r Request, w io.Writer, reply
 		return err
 	case reply.Epochs == 0:
 		return r.ErrNoData()
+	case fromApp > 0:
+		reply.Warnings = append(reply.Warnings, fmt.Sprintf(
+			"%d of %d epochs hold a recording app's band powers, which are on another scale than those measured from a signal; they have no snr or embedding",
+			fromApp, reply.Epochs))
 	}
 	return out.finish()
 }

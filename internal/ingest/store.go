@@ -71,6 +71,8 @@ func (t *tally) addPacket(packet eeg.Packet) {
 }
 
 func (t *tally) addEpoch(epoch eeg.Epoch) {
+	const epochWeight = 256 // as markerWeight; an app's band powers give an epoch for as little as one sample
+	t.sinceFlushed += epochWeight
 	t.epochs++
 	if good, _ := epoch.Metrics.Get(catalog.GoodChannels); good == 0 {
 		t.noContact++

@@ -107,9 +107,9 @@ func TestAFileCutAnywhereInItsLastRowGivesTheRest(t *testing.T) {
 
 func TestOptionsAndMissingValues(t *testing.T) {
 	text := withCells(file{Start: evening, Seconds: 1}.Bytes(), 3, map[string]string{"RAW_TP9": "NaN", "RAW_AF7": "0.5"})
-	c, err := read(t, text, reading.Options{Rate: 250, Unit: "mV", Channels: []string{"a", "b", "c", "d"}})
+	c, err := read(t, text, reading.Options{Rate: 250, Unit: "mV"})
 	testkit.Check(t, err)
-	if layout, raw := c.Streams[eeg.EEG], c.samples[eeg.EEG]; layout.Rate != 250 || layout.Channels[3] != "d" || !eeg.IsLost(raw[0][1]) || raw[1][1] != 500 {
+	if layout, raw := c.Streams[eeg.EEG], c.samples[eeg.EEG]; layout.Rate != 250 || !eeg.IsLost(raw[0][1]) || raw[1][1] != 500 {
 		t.Errorf("%v begins %v, %v", layout, raw[0][:2], raw[1][:2])
 	}
 	testkit.WantText(t, c.warnings, "lost: 1, the first on line 3")

@@ -17,7 +17,7 @@ func TestIntervalsAreNeverTakenForASignal(t *testing.T) {
 			actual := seconds + 0.02 // the app's timer is slow
 			c, err := read(t, file{Start: evening, Seconds: float64(rows) * actual, Rate: 1 / actual}.Bytes(), reading.Options{Rate: 256})
 			testkit.Check(t, err)
-			testkit.WantText(t, c.warnings, `"Recording Interval" to "Constant"`, "--rate is not used")
+			testkit.WantText(t, c.warnings, `"Recording Interval" to "Constant"`)
 			late := c.last - time.Duration(float64(rows-1)*actual*1e9)
 			if !c.AppBands || c.Streams[eeg.EEG].Rate != 1/seconds || len(c.bands) != rows || c.gaps != nil || late.Abs() > time.Millisecond {
 				t.Errorf("every %g s: %v, %d rows, gaps %v, late by %v", seconds, c.Streams, len(c.bands), c.gaps, late)

@@ -124,7 +124,7 @@ func FuzzRead(f *testing.F) {
 }
 
 func BenchmarkRead(b *testing.B) {
-	text := file{Start: evening, Seconds: 300, Sensors: mindmonitortest.Muse2}.Bytes()
+	text := file{Start: evening, Seconds: 900, Sensors: mindmonitortest.Muse2}.Bytes()
 	b.SetBytes(int64(len(text)))
 	for b.Loop() {
 		r, err := mindmonitor.Open(bytes.NewReader(text), reading.Options{Zone: berlin})

@@ -59,8 +59,8 @@ func Open(in io.Reader, options reading.Options) (*Reader, error) {
 		}
 	}
 	layout := &r.recording.Streams[eeg.EEG]
-	if layout.Channels, err = r.channels(options.Channels); err != nil {
-		return nil, err
+	for _, e := range r.rows.columns.electrodes {
+		layout.Channels = append(layout.Channels, e.name)
 	}
 	times, err := r.readHead()
 	if err != nil {
@@ -71,19 +71,6 @@ func Open(in io.Reader, options reading.Options) (*Reader, error) {
 		return nil, err
 	}
 	return r, nil
-}
-
-func (r *Reader) channels(given []string) (names []string, _ error) {
-	for _, e := range r.rows.columns.electrodes {
-		names = append(names, e.name)
-	}
-	if len(given) == 0 {
-		return names, nil
-	}
-	if len(given) != len(names) {
-		return nil, fmt.Errorf("--channels names %d channels, and it has %d", len(given), len(names))
-	}
-	return given, nil
 }
 
 // readHead gives the times of the first rows. A few long steps are enough to show an interval.
@@ -134,9 +121,6 @@ func (r *Reader) chooseMode(times []float64, givenRate float64) error {
 	}
 	if !slices.ContainsFunc(electrodes, electrode.hasBands) {
 		return fmt.Errorf("its rows come at %.3g Hz, which is not EEG, and it has no band powers. %s", layout.Rate, settingAdvice)
-	}
-	if givenRate != 0 && givenRate != layout.Rate {
-		r.assumed = append(r.assumed, fmt.Sprintf("--rate is not used, since its rows come at %.3g Hz and hold no signal", layout.Rate))
 	}
 	r.recording.AppBands, r.rows.columns.sensors = true, nil
 	r.mode = newInterval(&r.rows, *layout)
