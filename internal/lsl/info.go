@@ -98,19 +98,38 @@ func (d document) encode() []byte {
 
 // parseInfo reads what a host sent. It ignores the addresses in the text, which could point anywhere.
 func parseInfo(text []byte, host netip.Addr) (Info, error) {
+	info, err := decodeInfo(text, host)
+	if err != nil {
+		return Info{}, err
+	}
+	if info.UID == "" || strings.ContainsFunc(info.UID, func(r rune) bool { return r <= ' ' }) {
+		return Info{}, fmt.Errorf("its uid is %.40q", info.UID)
+	}
+	return info, info.validate()
+}
+
+// ParseRecorded reads a description that a file holds, which needs no name, uid or address.
+func ParseRecorded(text []byte) (Info, error) {
+	info, err := decodeInfo(text, netip.Addr{})
+	if err != nil {
+		return Info{}, err
+	}
+	if info.Name == "" {
+		info.Name = "unnamed"
+	}
+	return info, info.validate()
+}
+
+func decodeInfo(text []byte, host netip.Addr) (Info, error) {
 	var d document
 	if err := xml.Unmarshal(wellFormed(text), &d); err != nil {
 		return Info{}, fmt.Errorf("its description is damaged: %w", err)
 	}
-	info := Info{
+	return Info{
 		Name: d.Name, Type: d.Type, SourceID: d.SourceID, ChannelCount: d.ChannelCount, Rate: float64(d.Rate),
 		Format: d.Format, Channels: d.Desc.Channels, UID: d.UID,
 		Data: netip.AddrPortFrom(host, d.V4DataPort), Service: netip.AddrPortFrom(host, d.V4ServicePort),
-	}
-	if d.UID == "" || strings.ContainsFunc(d.UID, func(r rune) bool { return r <= ' ' }) {
-		return Info{}, fmt.Errorf("its uid is %.40q", d.UID)
-	}
-	return info, info.validate()
+	}, nil
 }
 
 // controlReference matches how liblsl writes a control character, which XML forbids.

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"skill/internal/acquire"
+	"skill/internal/eeg/lslplan"
 	"skill/internal/eeg/sensor"
 	"skill/internal/lsl"
 )
@@ -52,7 +53,7 @@ func (c *companions) watch(lan bool) {
 }
 
 func (c *companions) gather(ctx context.Context, streams []lsl.Info) {
-	c.members = slices.DeleteFunc(c.members, func(m *member) bool { return isMarkers(m.info) && m.ended.Load() })
+	c.members = slices.DeleteFunc(c.members, func(m *member) bool { return lslplan.IsMarkers(m.info) && m.ended.Load() })
 	ctx, cancel := context.WithTimeout(ctx, joinTimeout)
 	defer cancel()
 	tries := map[string]int{}
@@ -73,18 +74,18 @@ func (c *companions) wants(info lsl.Info) bool {
 	switch {
 	case info.UID == c.eeg.UID, slices.ContainsFunc(c.members, func(m *member) bool { return m.info.UID == info.UID && !m.ended.Load() }):
 		return false
-	case isMarkers(info) && !fromSkilld(info): // our own would go round for ever
+	case lslplan.IsMarkers(info) && !fromSkilld(info): // our own would go round for ever
 		return true
 	}
-	return (isSensor(info) || isMarkers(info)) && sameDevice(c.eeg, info)
+	return (lslplan.IsSensor(info) || lslplan.IsMarkers(info)) && lslplan.SameDevice(c.eeg, info)
 }
 
 func (c *companions) join(ctx context.Context, info lsl.Info) error {
-	if isMarkers(info) {
+	if lslplan.IsMarkers(info) {
 		if len(c.members) >= maxMarkerStreams {
 			return fmt.Errorf("%d streams are being read already", len(c.members))
 		}
-		return c.subscribe(ctx, &member{info: info, feed: &markerFeed{level: info.Rate > 0 && info.Format != lsl.String}})
+		return c.subscribe(ctx, &member{info: info, feed: &markerFeed{lslplan.TextsFor(info)}})
 	}
 	info, err := lsl.Describe(ctx, info)
 	if err != nil {
@@ -101,7 +102,7 @@ func (c *companions) join(ctx context.Context, info lsl.Info) error {
 }
 
 func (c *companions) joinNewSensor(ctx context.Context, info lsl.Info) error {
-	p, adds := planFor(info, sensor.RoleOf(info.Type)), false
+	p, adds := lslplan.For(info, sensor.RoleOf(info.Type)), false
 	for stream, picks := range p {
 		adds = adds || len(picks) > 0 && !c.link.description.Streams[stream].Present()
 	}

@@ -1,14 +1,12 @@
 package lslsource
 
 import (
-	"math"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"skill/internal/acquire"
 	"skill/internal/eeg"
+	"skill/internal/eeg/lslplan"
 	"skill/internal/lsl"
 )
 
@@ -38,7 +36,7 @@ type feed interface {
 
 // signalFeed makes blocks. It outlasts its inlet, so that the count goes on if the outlet restarts.
 type signalFeed struct {
-	plan      plan
+	plan      lslplan.Plan
 	numbering numbering
 	held      []row
 	arrived   time.Time // of the last chunk
@@ -58,7 +56,7 @@ func (f *signalFeed) add(c chunk) []acquire.Delivery {
 		for stream, picks := range f.plan {
 			r.values[stream] = make([]float32, len(picks))
 			for channel, p := range picks {
-				r.values[stream][channel] = float32(sample.Numbers[p.column] * p.scale)
+				r.values[stream][channel] = float32(sample.Numbers[p.Column] * p.Scale)
 			}
 		}
 		f.held = append(f.held, r)
@@ -94,34 +92,14 @@ func columnsOf(rows []row, stream int) [][]float32 {
 }
 
 // markerFeed makes markers.
-type markerFeed struct {
-	// level says that the stream is a trigger line, which repeats its value and rests at 0.
-	level    bool
-	previous string
-}
+type markerFeed struct{ texts lslplan.MarkerTexts }
 
 func (f *markerFeed) add(c chunk) (deliveries []acquire.Delivery) {
-	const longestText = 4096
 	for _, sample := range c.samples {
-		fields := sample.Strings
-		for _, number := range sample.Numbers {
-			fields = append(fields, formatCode(number))
-		}
-		text := strings.Join(fields, ",")
-		silent := f.level && (text == f.previous || strings.Trim(text, "0,") == "")
-		if f.previous = text; text != "" && !silent {
+		if text := f.texts.Of(sample); text != "" {
 			at, _ := c.taken(sample)
-			text = strings.ToValidUTF8(text[:min(len(text), longestText)], "\uFFFD")
-			deliveries = append(deliveries, acquire.Delivery{Packet: eeg.Marker{Sample: acquire.ByTime, Text: strings.Clone(text)}, At: at})
+			deliveries = append(deliveries, acquire.Delivery{Packet: eeg.Marker{Sample: acquire.ByTime, Text: text}, At: at})
 		}
 	}
 	return deliveries
-}
-
-// formatCode writes 0.1 for a float32's 0.10000000149, and whole numbers in full.
-func formatCode(number float64) string {
-	if number != math.Trunc(number) && float64(float32(number)) == number {
-		return strconv.FormatFloat(number, 'f', -1, 32)
-	}
-	return strconv.FormatFloat(number, 'f', -1, 64)
 }

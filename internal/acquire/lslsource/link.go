@@ -11,6 +11,7 @@ import (
 
 	"skill/internal/acquire"
 	"skill/internal/eeg"
+	"skill/internal/eeg/lslplan"
 	"skill/internal/lsl"
 )
 
@@ -46,13 +47,13 @@ func connect(ctx context.Context, info lsl.Info, streams []lsl.Info, lan bool) (
 	if err != nil {
 		return nil, err
 	}
-	p, err := planEEG(info)
+	p, err := lslplan.ForEEG(info)
 	if err != nil {
 		return nil, err
 	}
 	l := &link{events: make(chan event, 64)}
 	l.alive, l.end = context.WithCancel(context.WithoutCancel(ctx))
-	l.description.Device = eeg.Device{Kind: kind, Name: plain(info.Name), ID: plain(info.SourceID), Address: info.Data.Addr().String()}
+	l.description.Device = eeg.Device{Kind: kind, Name: lslplan.Plain(info.Name), ID: lslplan.Plain(info.SourceID), Address: info.Data.Addr().String()}
 	signal := l.addSignal(p, info.Rate)
 	others := newCompanions(l, info)
 	others.gather(ctx, streams) // first, so that no marker of the first samples is missed
@@ -75,11 +76,11 @@ func streamEnded(info lsl.Info, cause error) error {
 }
 
 // addSignal adds to the recording those of a plan's streams that it lacks.
-func (l *link) addSignal(p plan, rate float64) *signalFeed {
+func (l *link) addSignal(p lslplan.Plan, rate float64) *signalFeed {
 	f := &signalFeed{numbering: numbering{rate: rate}}
 	for stream, picks := range p {
 		if len(picks) > 0 && !l.description.Streams[stream].Present() {
-			f.plan[stream], l.description.Streams[stream] = picks, layoutOf(picks, rate)
+			f.plan[stream], l.description.Streams[stream] = picks, lslplan.Layout(picks, rate)
 		}
 	}
 	l.signals = append(l.signals, f)

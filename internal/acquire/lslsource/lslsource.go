@@ -5,11 +5,13 @@ package lslsource
 import (
 	"context"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
 
 	"skill/internal/acquire"
+	"skill/internal/eeg/lslplan"
 	"skill/internal/lsl"
 )
 
@@ -57,12 +59,12 @@ func (d *driver) Connect(ctx context.Context) (acquire.Link, error) {
 func (d *driver) candidates(streams []lsl.Info) []lsl.Info {
 	var typed, untyped []lsl.Info
 	for _, info := range streams {
-		named := d.name != "" && (plain(info.Name) == plain(d.name) || plain(info.SourceID) == plain(d.name))
+		named := d.name != "" && (lslplan.Plain(info.Name) == lslplan.Plain(d.name) || lslplan.Plain(info.SourceID) == lslplan.Plain(d.name))
 		switch {
 		case slices.Contains(d.passedOver, info.UID):
-		case isEEG(info) && (named || d.name == "" && !fromSkilld(info)):
+		case lslplan.IsEEG(info) && (named || d.name == "" && !fromSkilld(info)):
 			typed = append(typed, info)
-		case named && !isMarkers(info) && !isSensor(info):
+		case named && !lslplan.IsMarkers(info) && !lslplan.IsSensor(info):
 			untyped = append(untyped, info)
 		}
 	}
@@ -79,7 +81,7 @@ func (d *driver) notFound(streams []lsl.Info) error {
 		where = "on the network"
 	}
 	advice := "start the program that sends it"
-	streams = slices.DeleteFunc(streams, func(info lsl.Info) bool { return fromSkilld(info) || isMarkers(info) || isSensor(info) })
+	streams = slices.DeleteFunc(streams, func(info lsl.Info) bool { return fromSkilld(info) || lslplan.IsMarkers(info) || lslplan.IsSensor(info) })
 	if len(streams) > 0 {
 		var seen []string
 		for _, info := range streams[:min(shown, len(streams))] {
@@ -99,11 +101,16 @@ func Scan(ctx context.Context, lan bool) ([]acquire.Found, error) {
 	streams = (&driver{}).candidates(streams)
 	var found []acquire.Found
 	for _, info := range streams {
-		key := plain(info.Name)
+		key := lslplan.Plain(info.Name)
 		if info.SourceID != "" && len((&driver{name: key}).candidates(streams)) > 1 {
-			key = plain(info.SourceID) // muselsl calls every headset Muse
+			key = lslplan.Plain(info.SourceID) // muselsl calls every headset Muse
 		}
-		found = append(found, acquire.Found{Spec: kind + ":" + key, Kind: kind, Name: plain(info.Name), ID: plain(info.SourceID)})
+		found = append(found, acquire.Found{Spec: kind + ":" + key, Kind: kind, Name: lslplan.Plain(info.Name), ID: lslplan.Plain(info.SourceID)})
 	}
 	return found, nil
 }
+
+// skilldSource matches the source ids of package outlet.
+var skilldSource = regexp.MustCompile(`^skilld-[0-9a-f]{8}-`)
+
+func fromSkilld(info lsl.Info) bool { return skilldSource.MatchString(info.SourceID) }

@@ -1,4 +1,5 @@
-package lslsource
+// Package lslplan reads from LSL's metadata what a stream and its channels hold, whether it is live or in an XDF file.
+package lslplan
 
 import (
 	"cmp"
@@ -15,15 +16,15 @@ import (
 	"skill/internal/lsl"
 )
 
-// pick is a channel of an LSL stream that goes into a recording.
-type pick struct {
-	column int
-	name   string
-	scale  float64 // to the unit of its eeg.Stream
+// Pick is a channel of an LSL stream that goes into a recording.
+type Pick struct {
+	Column int
+	Name   string
+	Scale  float64 // to the unit of its eeg.Stream
 }
 
-// plan says which of an LSL stream's channels make up each stream of a recording.
-type plan [eeg.StreamCount][]pick
+// Plan says which of an LSL stream's channels make up each stream of a recording.
+type Plan [eeg.StreamCount][]Pick
 
 // column is a channel, with a label even if the metadata has none.
 type column struct {
@@ -38,8 +39,8 @@ var otherType = regexp.MustCompile(`(?i)^(misc|other|time.*|ref|reference|bio|sy
 // raw motion, whose x has the opposite sign to that of eeg.Accel and eeg.Gyro.
 var museName = regexp.MustCompile(`(?i)^muse(s|2)?($|[^a-z])`)
 
-// planFor takes a channel whose role nothing shows for one of the stream's own kind.
-func planFor(info lsl.Info, own sensor.Role) (p plan) {
+// For takes a channel whose role nothing shows for one of the stream's own kind.
+func For(info lsl.Info, own sensor.Role) (p Plan) {
 	if info.Format == lsl.String || !(info.Rate >= 1 && info.Rate <= eeg.MaxRate) {
 		return p
 	}
@@ -49,7 +50,7 @@ func planFor(info lsl.Info, own sensor.Role) (p plan) {
 		if index < len(info.Channels) {
 			c.Channel = info.Channels[index]
 		}
-		c.Label, c.Unit = cmp.Or(plain(c.Label), fmt.Sprint("Ch", index+1)), strings.TrimSpace(c.Unit)
+		c.Label, c.Unit = cmp.Or(Plain(c.Label), fmt.Sprint("Ch", index+1)), strings.TrimSpace(c.Unit)
 		role := c.role(own)
 		byRole[role] = append(byRole[role], c)
 	}
@@ -57,12 +58,12 @@ func planFor(info lsl.Info, own sensor.Role) (p plan) {
 		p[eeg.EEG] = pickEEG(byRole[sensor.EEG], byRole[sensor.Unknown])
 	}
 	for _, c := range byRole[sensor.PPG][:min(len(byRole[sensor.PPG]), eeg.MaxChannels)] {
-		p[eeg.PPG] = append(p[eeg.PPG], pick{c.index, sensor.PPGName(c.Label), 1})
+		p[eeg.PPG] = append(p[eeg.PPG], Pick{c.index, sensor.PPGName(c.Label), 1})
 	}
 	p[eeg.Accel], p[eeg.Gyro] = pickAxes(eeg.Accel, byRole[sensor.Accel]), pickAxes(eeg.Gyro, byRole[sensor.Gyro])
-	for _, axes := range [][]pick{p[eeg.Accel], p[eeg.Gyro]} {
+	for _, axes := range [][]Pick{p[eeg.Accel], p[eeg.Gyro]} {
 		if len(axes) > 0 && museName.MatchString(info.Name) {
-			axes[0].scale = -axes[0].scale
+			axes[0].Scale = -axes[0].Scale
 		}
 	}
 	return p
@@ -82,26 +83,26 @@ func (c column) role(own sensor.Role) sensor.Role {
 	return labelled
 }
 
-func pickEEG(named, unknown []column) (picks []pick) {
+func pickEEG(named, unknown []column) (picks []Pick) {
 	labelsOf := func(columns []column) (labels []string) {
 		for _, c := range columns {
 			labels = append(labels, c.Label)
 		}
 		return labels
 	}
-	namedLabels, unknownLabels := labelsOf(named), labelsOf(unknown)
-	unknown = slices.DeleteFunc(unknown, func(c column) bool { return !sensor.MayBeEEG(c.Label, namedLabels, unknownLabels) })
+	mayBeEEG := sensor.Company(labelsOf(named), labelsOf(unknown))
+	unknown = slices.DeleteFunc(unknown, func(c column) bool { return !mayBeEEG(c.Label) })
 	for _, c := range slices.Concat(named, unknown) {
-		if scale, voltage := microvolts(c.Unit); voltage {
-			picks = append(picks, pick{c.index, c.Label, scale})
+		if scale, voltage := Microvolts(c.Unit); voltage {
+			picks = append(picks, Pick{c.index, c.Label, scale})
 		}
 	}
-	slices.SortFunc(picks, func(a, b pick) int { return a.column - b.column })
+	slices.SortFunc(picks, func(a, b Pick) int { return a.Column - b.Column })
 	return picks
 }
 
-// microvolts takes no unit for µV, as LSL's conventions do, and a number for a power of ten of volts, as MNE-LSL writes it.
-func microvolts(unit string) (float64, bool) {
+// Microvolts takes no unit for µV, as LSL's conventions do, and a number for a power of ten of volts, as MNE-LSL writes it.
+func Microvolts(unit string) (float64, bool) {
 	if unit == "" {
 		return 1, true
 	}
@@ -112,7 +113,7 @@ func microvolts(unit string) (float64, bool) {
 }
 
 // pickAxes takes a sensor only whole and in a known unit. Three channels that name no axes are x, y and z.
-func pickAxes(stream eeg.Stream, columns []column) (picks []pick) {
+func pickAxes(stream eeg.Stream, columns []column) (picks []Pick) {
 	axes := []string{"x", "y", "z"}
 	for position, axis := range axes {
 		i := slices.IndexFunc(columns, func(c column) bool { return sensor.OnAxis(c.Label, axis) })
@@ -122,14 +123,14 @@ func pickAxes(stream eeg.Stream, columns []column) (picks []pick) {
 		if i < 0 || sensor.MotionScale(stream, columns[i].Unit) == 0 {
 			return nil
 		}
-		picks = append(picks, pick{columns[i].index, axis, sensor.MotionScale(stream, columns[i].Unit)})
+		picks = append(picks, Pick{columns[i].index, axis, sensor.MotionScale(stream, columns[i].Unit)})
 	}
 	return picks
 }
 
-// planEEG says why a stream cannot be a recording's EEG.
-func planEEG(info lsl.Info) (plan, error) {
-	p := planFor(info, sensor.EEG)
+// ForEEG says why a stream cannot be a recording's EEG.
+func ForEEG(info lsl.Info) (Plan, error) {
+	p := For(info, sensor.EEG)
 	switch {
 	case info.Format == lsl.String:
 		return p, errors.New("it holds text, not samples")
@@ -143,10 +144,11 @@ func planEEG(info lsl.Info) (plan, error) {
 	return p, nil
 }
 
-func layoutOf(picks []pick, rate float64) eeg.Layout {
+// Layout describes the stream that some picks make.
+func Layout(picks []Pick, rate float64) eeg.Layout {
 	layout := eeg.Layout{Rate: rate}
 	for _, p := range picks {
-		layout.Channels = append(layout.Channels, p.name)
+		layout.Channels = append(layout.Channels, p.Name)
 	}
 	return layout
 }
