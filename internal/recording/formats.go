@@ -11,6 +11,7 @@ import (
 	"skill/internal/recording/openbci"
 	"skill/internal/recording/plain"
 	"skill/internal/recording/reading"
+	"skill/internal/recording/xdf"
 )
 
 type format struct {
@@ -22,6 +23,8 @@ type format struct {
 
 var formats = []format{
 	{"edf", "EDF, EDF+", edf.Recognise, openEDF},
+	{"bdf", "BDF, BDF+", edf.RecogniseBDF, openEDF},
+	{"xdf", "XDF", xdf.Recognise, func(r io.Reader, o reading.Options) (reading.Decoder, error) { return xdf.Open(r, o) }},
 	{"mindmonitor", "Mind Monitor CSV", mindmonitor.Recognise, openMindMonitor},
 	{"muselsl", "muselsl CSV", muselsl.Recognise, muselsl.Open},
 	{"bluemuse", "RecordMuse CSV", muselsl.RecogniseBlueMuse, muselsl.Open},
@@ -34,15 +37,13 @@ var formats = []format{
 }
 
 func openEDF(r io.Reader, options reading.Options) (reading.Decoder, error) {
-	decoder, err := edf.Open(r, options.Zone)
+	decoder, err := edf.Open(r, options)
 	if err != nil {
 		return nil, err
 	}
 	return filled.Unfill(decoder), nil
 }
 
-// openMindMonitor leaves the channels to the reader, which can also pick among them.
 func openMindMonitor(r io.Reader, options reading.Options) (reading.Decoder, error) {
-	options.Channels = nil
 	return mindmonitor.Open(r, options)
 }

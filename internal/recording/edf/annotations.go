@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"skill/internal/eeg"
+	"skill/internal/recording/notes"
 )
 
 // The separators of a time-stamped annotation list.
@@ -33,17 +34,17 @@ type recordNotes struct {
 }
 
 func readNotes(record []byte, signals []signal) recordNotes {
-	var notes recordNotes
+	var found recordNotes
 	first := true
 	for _, s := range signals {
 		for list := range bytes.SplitSeq(bytes.TrimRight(s.bytesIn(record), "\x00 "), endOfList) {
 			if len(list) > 0 {
-				notes.addList(list, first)
+				found.addList(list, first)
 				first = false
 			}
 		}
 	}
-	return notes
+	return found
 }
 
 // addList reads "+onset[\x15duration]\x14text\x14...". A record's first list
@@ -61,7 +62,7 @@ func (n *recordNotes) addList(list []byte, first bool) {
 	}
 	duration, _ := parseSeconds(durationText) // it is optional
 	for raw := range bytes.SplitSeq(texts, endOfText) {
-		switch text := decodeText(raw); {
+		switch text := notes.Decode(raw); {
 		case text == "":
 		case len(n.annotations) == maxRecordAnnotations:
 			n.unreadable++

@@ -10,15 +10,12 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
+	"skill/internal/recording/notes"
 )
 
 const (
 	partBytes      = 256 // of the fixed header, and of each signal's
-	sampleBytes    = 2
 	maxRecordBytes = 32 << 20
 )
 
@@ -37,18 +34,14 @@ type signal struct {
 	physicalMin, physicalMax float64
 	digitalMin, digitalMax   float64
 	samples                  int // in each record
+	width                    int // bytes in a sample
 	offset                   int // bytes from the record's start
 }
 
-// gain gives physical units a count, and false when the header's ranges define none.
-func (s signal) gain() (float64, bool) {
-	gain := (s.physicalMax - s.physicalMin) / (s.digitalMax - s.digitalMin)
-	return gain, gain != 0 && math.Abs(gain) < math.MaxFloat32
-}
+func (s signal) bytesIn(record []byte) []byte { return record[s.offset:][:s.samples*s.width] }
 
-func (s signal) bytesIn(record []byte) []byte {
-	return record[s.offset : s.offset+s.samples*sampleBytes]
-}
+// RecogniseBDF reports whether a file's first bytes are those of BDF, which is EDF with 24 bits.
+func RecogniseBDF(head []byte) bool { return bytes.HasPrefix(head, []byte("\xffBIOSEMI")) }
 
 // Recognise reports whether a file's first bytes are those of EDF.
 func Recognise(head []byte) bool {
@@ -62,10 +55,15 @@ func readHeader(r io.Reader) (header, error) {
 		return header{}, err
 	}
 	var h header
+	width := 2
+	if RecogniseBDF(f.rest) {
+		width = 3
+	}
 	f.text(8 + 80) // version and patient
 	h.identity, h.date, h.clock = f.text(80), f.text(8), f.text(8)
 	f.text(8) // the header's size follows from the number of signals
-	h.discontinuous = strings.HasPrefix(f.text(44), "EDF+D")
+	kind := strings.ToUpper(f.text(44))
+	h.discontinuous = strings.HasPrefix(kind, "EDF+D") || strings.HasPrefix(kind, "BDF+D")
 	h.records = int64(f.integer(8, "number of records", -1))
 	h.recordSeconds = f.number(8, "record duration")
 	count := f.integer(4, "number of signals", 1)
@@ -80,8 +78,8 @@ func readHeader(r io.Reader) (header, error) {
 		return h, f.err
 	}
 	for i := range h.signals {
-		h.signals[i].offset = h.recordBytes
-		h.recordBytes += h.signals[i].samples * sampleBytes
+		h.signals[i].offset, h.signals[i].width = h.recordBytes, width
+		h.recordBytes += h.signals[i].samples * width
 		if h.recordBytes > maxRecordBytes {
 			return h, fmt.Errorf("its data records are larger than the limit of %d MiB", maxRecordBytes>>20)
 		}
@@ -106,7 +104,7 @@ func readFields(r io.Reader, size int) (*fields, error) {
 func (f *fields) text(width int) string {
 	field := f.rest[:width]
 	f.rest = f.rest[width:]
-	return decodeText(field)
+	return notes.Decode(field)
 }
 
 // number reads a field. What is not a finite number gives NaN, and an error if the field has a name.
@@ -157,20 +155,6 @@ func (f *fields) signals(count int) []signal {
 		}
 	}
 	return signals
-}
-
-// decodeText reads UTF-8, or else the code page that writers use in spite of
-// the standard. Control characters become spaces.
-func decodeText(raw []byte) string {
-	if !utf8.Valid(raw) {
-		raw, _ = charmap.Windows1252.NewDecoder().Bytes(raw) // every byte has a mapping
-	}
-	return strings.TrimSpace(strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, string(raw)))
 }
 
 var (

@@ -1,4 +1,4 @@
-// Package edf streams EDF, EDF+C and EDF+D files.
+// Package edf streams EDF and BDF files, plain, continuous (+C) or with pauses (+D).
 package edf
 
 import (
@@ -11,15 +11,20 @@ import (
 	"time"
 
 	"skill/internal/eeg"
+	"skill/internal/recording/notes"
+	"skill/internal/recording/reading"
+	"skill/internal/recording/signals"
 )
 
 // Reader delivers a file record by record: its markers, then its streams in
 // slices of at most a second. Its methods are those of recording.Reader.
 type Reader struct {
-	in        io.Reader
-	header    header
-	selection *selection
-	recording eeg.Recording
+	in          io.Reader
+	header      header
+	selection   *signals.Selection
+	annotations []signal
+	status      *statusLine // nil if there is none
+	recording   eeg.Recording
 
 	record     bytes.Buffer // grows only as bytes arrive, whatever the header claims
 	records    int64        // read so far
@@ -36,22 +41,19 @@ type Reader struct {
 	ended      bool
 }
 
-// Open reads the header and the first record. The start is read in zone.
-func Open(in io.Reader, zone *time.Location) (*Reader, error) {
+// Open reads the header and the first record.
+func Open(in io.Reader, options reading.Options) (*Reader, error) {
 	h, err := readHeader(in)
 	if err != nil {
 		return nil, err
 	}
-	sel, err := selectSignals(h)
-	if err != nil {
+	r := &Reader{in: in, header: h}
+	if err := r.selectSignals(options); err != nil {
 		return nil, err
 	}
-	r := &Reader{in: in, header: h, selection: sel, recording: eeg.Recording{Streams: sel.layouts()}}
-	if err := r.recording.Validate(); err != nil {
-		return nil, err
-	}
-	r.slices = int(math.Ceil(h.recordSeconds))
-	for stream, channels := range sel.streams {
+	r.recording.Streams = r.selection.Layouts()
+	r.slices = int(math.Ceil(float64(r.perRecord(eeg.EEG)) / r.recording.Streams[eeg.EEG].Rate))
+	for stream, channels := range r.selection.Streams {
 		r.samples[stream] = make([][]float32, len(channels))
 	}
 	if err := r.readRecord(); errors.Is(err, io.EOF) {
@@ -59,7 +61,7 @@ func Open(in io.Reader, zone *time.Location) (*Reader, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	if start := h.start(zone); !start.IsZero() {
+	if start := h.start(options.Zone); !start.IsZero() {
 		r.recording.Start = start.Add(duration(r.firstOnset))
 	}
 	return r, nil
@@ -75,8 +77,8 @@ func (r *Reader) Next() (eeg.Packet, error) {
 		if len(r.pending) > 0 {
 			a := r.pending[0]
 			r.pending = r.pending[1:]
-			sample := r.recording.Streams[eeg.EEG].SampleAt(a.onset - r.firstOnset)
-			return eeg.Marker{Sample: sample, Duration: duration(a.duration), Text: a.text}, nil
+			sample := r.sampleAt(eeg.EEG, a.onset-r.firstOnset)
+			return eeg.Marker{Sample: sample, Duration: duration(a.duration), Text: a.text, Words: notes.AreWords(a.text)}, nil
 		}
 		for r.step < r.slices*streams {
 			block := r.block(eeg.Stream(r.step%streams), r.step/streams)
@@ -92,17 +94,17 @@ func (r *Reader) Next() (eeg.Packet, error) {
 }
 
 func (r *Reader) block(stream eeg.Stream, slice int) eeg.Block {
-	channels := r.selection.streams[stream]
+	channels := r.selection.Streams[stream]
 	if len(channels) == 0 {
 		return eeg.Block{}
 	}
-	perRecord, samples := channels[0].samples, r.samples[stream]
+	perRecord, samples := r.perRecord(stream), r.samples[stream]
 	from, to := perRecord*slice/r.slices, perRecord*(slice+1)/r.slices
 	for i, c := range channels {
 		samples[i] = slices.Grow(samples[i][:0], to-from)[:to-from]
-		c.decode(samples[i], r.record.Bytes(), from)
+		r.header.signals[c.Index].decode(samples[i], r.record.Bytes(), from, &c)
 	}
-	first := (r.records-1)*int64(perRecord) + int64(from) + r.recording.Streams[stream].SampleAt(r.paused)
+	first := (r.records-1)*int64(perRecord) + int64(from) + r.sampleAt(stream, r.paused)
 	return eeg.Block{Stream: stream, First: first, Samples: samples}
 }
 
@@ -119,13 +121,14 @@ func (r *Reader) readRecord() error {
 		r.strayBytes, r.ended = r.record.Len(), true
 		return io.EOF
 	}
-	notes := readNotes(r.record.Bytes(), r.selection.annotations)
-	r.pending = notes.annotations
-	r.unreadable += notes.unreadable
+	r.status.scan(r.record.Bytes())
+	found := readNotes(r.record.Bytes(), r.annotations)
+	r.pending = found.annotations
+	r.unreadable += found.unreadable
 	if r.records == 0 {
-		r.firstOnset = notes.onset
+		r.firstOnset = found.onset
 	} else if r.header.discontinuous {
-		r.followOnset(notes)
+		r.followOnset(found)
 	}
 	r.records++
 	r.step = 0
@@ -133,11 +136,11 @@ func (r *Reader) readRecord() error {
 }
 
 // followOnset opens a gap before a record that starts late. Less than a sample is rounding.
-func (r *Reader) followOnset(notes recordNotes) {
+func (r *Reader) followOnset(found recordNotes) {
 	const almostOne = 0.75
-	late := notes.onset - r.firstOnset - r.paused - r.seconds(r.records)
-	switch samples := late * r.recording.Streams[eeg.EEG].Rate; {
-	case !notes.hasOnset || samples < -almostOne || notes.onset-r.firstOnset > maxTimeSpan:
+	late := found.onset - r.firstOnset - r.paused - r.seconds(r.records)
+	switch samples := late * r.selection.Streams[eeg.EEG][0].Rate; {
+	case !found.hasOnset || samples < -almostOne || found.onset-r.firstOnset > maxTimeSpan:
 		r.misplaced++
 	case samples > almostOne:
 		r.paused += late
@@ -146,11 +149,14 @@ func (r *Reader) followOnset(notes recordNotes) {
 
 // Warnings says what was assumed, left out or missing.
 func (r *Reader) Warnings() []string {
-	warnings := slices.Clone(r.selection.warnings)
+	warnings := slices.Clone(r.selection.Warnings)
 	warn := func(applies bool, format string, args ...any) {
 		if applies {
 			warnings = append(warnings, fmt.Sprintf(format, args...))
 		}
+	}
+	if r.status != nil {
+		warn(r.status.triggers > 0, "the %q channel holds %d triggers, which are not imported as markers", r.status.label, r.status.triggers)
 	}
 	declared := r.header.records
 	warn(r.ended && r.records < declared,
@@ -165,6 +171,15 @@ func (r *Reader) Warnings() []string {
 	warn(r.misplaced > 0,
 		"data records with a missing or overlapping time, each laid straight after the one before: %d", r.misplaced)
 	return warnings
+}
+
+func (r *Reader) perRecord(stream eeg.Stream) int {
+	return r.header.signals[r.selection.Streams[stream][0].Index].samples
+}
+
+// sampleAt goes by the file's own rate, so that a rate from the user moves nothing to another sample.
+func (r *Reader) sampleAt(stream eeg.Stream, seconds float64) int64 {
+	return eeg.Layout{Rate: r.selection.Streams[stream][0].Rate}.SampleAt(seconds)
 }
 
 func (r *Reader) seconds(records int64) float64 { return float64(records) * r.header.recordSeconds }
