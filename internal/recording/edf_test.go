@@ -47,7 +47,7 @@ func TestEDFRoundTrip(t *testing.T) {
 		if c.format != "edf" || !c.Start.Equal(file.Start) || c.Streams[eeg.EEG].Rate != 256 || c.warnings != "" || c.gaps != nil {
 			t.Errorf("%s %+v, gaps %v, warnings %q", c.format, c.Recording, c.gaps, c.warnings)
 		}
-		want := []eeg.Marker{{Sample: 384, Duration: 2 * time.Second, Text: "Augen zu ☺"}, {Sample: -256, Text: "before"}}
+		want := []eeg.Marker{{Sample: 384, Duration: 2 * time.Second, Text: "Augen zu ☺", Words: true}, {Sample: -256, Text: "before", Words: true}}
 		if !slices.Equal(c.markers, want) {
 			t.Errorf("markers %v", c.markers)
 		}
