@@ -1,6 +1,6 @@
 """Parse generated Mind Monitor nights beside pandas.read_csv, and import them with the built programs.
 
-Usage: import_speed.py [HOURS...], by default 1 and 10. Ten hours need 4 GB in the temporary folder.
+Usage: import_speed.py [HOURS...], by default 1 and 10. Ten hours need 5 GB in the temporary folder.
 Times are processor time. pandas reads in chunks, since ten hours would take it gigabytes. It is timed on
 every column, and on just those that we convert; neither parses the timestamps, which we do.
 The exit code is 1 if we are not twice as fast as plain read_csv, if skilld and skill together pass 200 MB,

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"skill/internal/eeg"
-	"skill/internal/recording"
+	"skill/internal/recording/mindmonitor"
 	"skill/internal/recording/mindmonitor/mindmonitortest"
 	"skill/internal/recording/reading"
 )
@@ -49,7 +49,7 @@ func parse(path string) error {
 		return err
 	}
 	defer file.Close()
-	reader, err := recording.Open(file, reading.Options{})
+	reader, err := mindmonitor.Open(file, reading.Options{Zone: time.UTC})
 	if err != nil {
 		return err
 	}
@@ -57,7 +57,7 @@ func parse(path string) error {
 		packet, err := reader.Next()
 		if errors.Is(err, io.EOF) {
 			fmt.Println(samples)
-			return reader.Close()
+			return nil
 		} else if err != nil {
 			return err
 		}

@@ -24,9 +24,10 @@ const (
 
 // What the wearer does. The motion is in the app's axes.
 const (
-	PulseHz        = 1.1
-	AccelX, AccelY = 0.2, 0.1
-	Turn           = 3 // degrees a second, about each axis
+	PulseHz = 1.1
+	AccelX  = 0.2
+	AccelY  = 0.1
+	Turn    = 3 // degrees a second, about each axis
 )
 
 // Bels are the band powers from delta to gamma, give or take a thousandth. AF8's are RightBels higher.
