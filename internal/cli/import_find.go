@@ -77,7 +77,7 @@ func (f *finder) addFile(path string, inFolder bool) {
 	if header := f.headerOf(path); header != "" {
 		path = header
 	}
-	others, isHeader := sidecarsOf(path)
+	others, isHeader := sidecar.Beside(path)
 	if absolute, _ := filepath.Abs(path); isHeader && f.taken[absolute] {
 		return
 	} else if isHeader {
@@ -90,9 +90,10 @@ func (f *finder) headerOf(path string) string {
 	folder := filepath.Dir(path)
 	if f.headers[folder] == nil {
 		f.headers[folder] = map[string]string{}
-		for _, name := range slices.Backward(regularFiles(folder)) {
-			if header := filepath.Join(folder, name); strings.EqualFold(filepath.Ext(name), ".vhdr") {
-				others, _ := sidecarsOf(header)
+		entries, _ := os.ReadDir(folder) // a file can be readable in a folder that is not
+		for _, entry := range slices.Backward(entries) {
+			if header := filepath.Join(folder, entry.Name()); strings.EqualFold(filepath.Ext(header), ".vhdr") {
+				others, _ := sidecar.Beside(header)
 				for _, other := range others {
 					f.headers[folder][filepath.Base(other)] = header
 				}
@@ -100,38 +101,6 @@ func (f *finder) headerOf(path string) string {
 		}
 	}
 	return f.headers[folder][filepath.Base(path)]
-}
-
-// sidecarsOf gives the marker and data files that a BrainVision header has beside it.
-func sidecarsOf(path string) (others []string, isHeader bool) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, false // sending it will say why
-	}
-	defer file.Close()
-	head, _ := io.ReadAll(io.LimitReader(file, sidecar.HeadBytes))
-	if !sidecar.IsHeader(head) {
-		return nil, false
-	}
-	markers, data := sidecar.Find(filepath.Base(path), head, regularFiles(filepath.Dir(path)))
-	for _, name := range []string{markers, data} {
-		if name != "" {
-			others = append(others, filepath.Join(filepath.Dir(path), name))
-		}
-	}
-	return others, true
-}
-
-func regularFiles(folder string) (names []string) {
-	entries, _ := os.ReadDir(folder) // a file can be readable in a folder that is not
-	for _, entry := range entries {
-		if entry.Type().IsRegular() {
-			names = append(names, entry.Name())
-		} else if info, err := os.Stat(filepath.Join(folder, entry.Name())); err == nil && info.Mode().IsRegular() {
-			names = append(names, entry.Name())
-		}
-	}
-	return names
 }
 
 // identifyBytes is enough of a file for the daemon to tell its streams and its start.

@@ -1,5 +1,5 @@
-// Package sidecar finds the files that a BrainVision header leads, for the CLI
-// in a folder and for the daemon in an archive. It decodes nothing.
+// Package sidecar finds the files that a BrainVision header leads, in a folder
+// or in an archive, and makes one stream of several files. It decodes nothing.
 package sidecar
 
 import (
@@ -7,9 +7,6 @@ import (
 	"regexp"
 	"strings"
 )
-
-// HeadBytes of a header are enough: it names its files at the top.
-const HeadBytes = 16 << 10
 
 var (
 	headerLine = regexp.MustCompile(`(?i)^\W*brain ?vision[^\r\n]* header file`)

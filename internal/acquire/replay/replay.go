@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"sort"
@@ -16,6 +15,7 @@ import (
 	"skill/internal/eeg"
 	"skill/internal/recording"
 	"skill/internal/recording/reading"
+	"skill/internal/sidecar"
 )
 
 // blockSeconds is the length of the blocks played, about that of a headband's packet.
@@ -24,7 +24,7 @@ const blockSeconds = 0.05
 // Source is an acquire.Source that plays any file that recording.Open reads.
 type Source struct {
 	path      string
-	file      *os.File
+	file      io.Closer
 	reader    recording.Reader
 	recording eeg.Recording
 
@@ -40,7 +40,8 @@ func New(path string) *Source { return &Source{path: path} }
 
 // Open starts the file from its beginning, as a recording that starts now.
 func (s *Source) Open(context.Context) (eeg.Recording, error) {
-	file, err := os.Open(s.path)
+	others, _ := sidecar.Beside(s.path)
+	file, err := sidecar.Open(s.path, others)
 	if err != nil {
 		return eeg.Recording{}, fmt.Errorf("replay: %w", err)
 	}

@@ -8,7 +8,7 @@ import (
 // An upload may unpack to freeBytes, and to maxRatio times its size beyond that.
 // Recordings shrink about tenfold, and a run of zeros a thousandfold.
 const (
-	freeBytes = 128 << 20
+	freeBytes = 32 << 20
 	maxRatio  = 200
 )
 

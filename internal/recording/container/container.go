@@ -37,16 +37,16 @@ type Contents struct {
 	// Warnings are about the archives; a Stream has those about one file.
 	Warnings []string
 
-	scratchDir string
-	scratch    []*os.File
-	budget     budget
-	entries    int
+	scratch *os.File // has every archive, one after another
+	spooled int64
+	listed  int64 // bytes of zips' lists of files
+	budget  budget
+	entries int
 }
 
 // Unpack lists the files in r, which may be just one. The caller keeps r open until it closes the Contents.
 func Unpack(r io.Reader, scratchDir string) (*Contents, error) {
-	c := &Contents{scratchDir: cmp.Or(scratchDir, os.TempDir())}
-	c.budget.scratchDir = c.scratchDir
+	c := &Contents{budget: budget{scratchDir: cmp.Or(scratchDir, os.TempDir())}}
 	stream, err := c.gunzip(newStream(&upload{r: r, budget: &c.budget}), new(progress))
 	if err == nil && !isArchive(stream.Head()) {
 		c.Files = []File{{Open: func() (*Stream, error) { return stream, nil }}}
@@ -60,13 +60,23 @@ func Unpack(r io.Reader, scratchDir string) (*Contents, error) {
 	return c, nil
 }
 
-// Close removes the scratch files.
-func (c *Contents) Close() (err error) {
-	for _, file := range c.scratch {
-		err = errors.Join(err, file.Close(), os.Remove(file.Name()))
+// Close removes the scratch file.
+func (c *Contents) Close() error {
+	if c.scratch == nil {
+		return nil
 	}
-	c.scratch = nil
-	return err
+	return errors.Join(c.scratch.Close(), os.Remove(c.scratch.Name()))
+}
+
+func (c *Contents) spool(stream *Stream) (copied *io.SectionReader, err error) {
+	if c.scratch == nil {
+		if c.scratch, err = os.CreateTemp(c.budget.scratchDir, "archive-"); err != nil {
+			return nil, fmt.Errorf("cannot make a scratch file: %w", err)
+		}
+	}
+	size, err := io.Copy(io.NewOffsetWriter(c.scratch, c.spooled), stream)
+	copied, c.spooled = io.NewSectionReader(c.scratch, c.spooled, size), c.spooled+size
+	return copied, err
 }
 
 func isArchive(head []byte) bool { return isZip(head) || isTar(head) }
@@ -87,17 +97,12 @@ func (c *Contents) addArchive(stream *Stream, within string, depth int) error {
 	if isZip(stream.Head()) {
 		list = c.listZip
 	}
-	file, err := os.CreateTemp(c.scratchDir, "archive-")
-	if err != nil {
-		return fmt.Errorf("cannot make a scratch file: %w", err)
-	}
-	c.scratch = append(c.scratch, file)
-	size, err := io.Copy(file, stream)
+	archive, err := c.spool(stream)
 	if err != nil {
 		return err
 	}
 	c.Warnings = append(c.Warnings, stream.Warnings()...)
-	members, err := list(io.NewSectionReader(file, 0, size))
+	members, err := list(archive)
 	for _, m := range members {
 		if err == nil && !isLitter(m.name) {
 			err = c.addMember(m, within, depth)

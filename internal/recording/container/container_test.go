@@ -150,7 +150,7 @@ func TestABombIsStoppedEarly(t *testing.T) {
 	testkit.Check(t, err)
 	stream, err := contents.Files[0].Open()
 	testkit.Check(t, err)
-	if read, err := io.Copy(io.Discard, stream); protocol.CodeOf(err) != protocol.TooLarge || read > 160<<20 {
+	if read, err := io.Copy(io.Discard, stream); protocol.CodeOf(err) != protocol.TooLarge || read > 64<<20 {
 		t.Errorf("read %d bytes: %v", read, err)
 	}
 }

@@ -90,9 +90,10 @@ func (c *Contents) salvageMember(archive *io.SectionReader, header localHeader) 
 	if !strings.HasSuffix(header.name, "/") { // a folder stays without a name
 		m.name = cleanName(header.name)
 	}
+	start, deflated := header.start, header.method == zip.Deflate // and not the name, which may be long
 	m.open = func() (io.Reader, error) {
-		data := io.NewSectionReader(archive, header.start, length)
-		if header.method == zip.Deflate {
+		data := io.NewSectionReader(archive, start, length)
+		if deflated {
 			return flate.NewReader(data), problem
 		}
 		return data, problem

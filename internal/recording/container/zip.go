@@ -16,8 +16,9 @@ const (
 	zipMagic      = "PK\x03\x04"
 	emptyZipMagic = "PK\x05\x06"
 	encryptedFlag = 1
-	// maxDirectoryBytes bounds the memory that a zip's list of files takes.
+	// These bound the memory that one zip's list of files takes, and that all of them take.
 	maxDirectoryBytes = 4 << 20
+	maxListedBytes    = 64 << 20
 )
 
 // isZip leaves out office documents, which are zips that begin with one of a few names.
@@ -39,7 +40,7 @@ func isZip(head []byte) bool {
 func (c *Contents) listZip(archive *io.SectionReader) ([]member, error) {
 	metered := &meteredReader{ReaderAt: archive, left: maxDirectoryBytes}
 	directory, err := zip.NewReader(metered, archive.Size())
-	if metered.left < 0 {
+	if c.listed += maxDirectoryBytes - metered.left; metered.left < 0 || c.listed > maxListedBytes {
 		return nil, errTooManyFiles
 	}
 	metered.left = math.MaxInt64
@@ -53,7 +54,7 @@ func (c *Contents) listZip(archive *io.SectionReader) ([]member, error) {
 	var members []member
 	for _, file := range directory.File {
 		// The reader gives no more than the stated size, so a bomb is refused unread.
-		if err := c.budget.expand(int64(min(file.UncompressedSize64, math.MaxInt64))); err != nil {
+		if err := c.budget.expand(int64(min(max(file.UncompressedSize64, file.CompressedSize64), math.MaxInt64))); err != nil {
 			return nil, err
 		}
 		members = append(members, member{name: file.Name, modified: zonedTime(file), open: func() (io.Reader, error) {
