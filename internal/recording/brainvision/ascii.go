@@ -2,7 +2,6 @@ package brainvision
 
 import (
 	"bufio"
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -10,6 +9,9 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
 	"skill/internal/recording/scratch"
 )
@@ -27,7 +29,7 @@ type asciiData struct {
 }
 
 func newASCII(in io.Reader, h header) *asciiData {
-	return &asciiData{in: bufio.NewReader(in), header: h}
+	return &asciiData{in: bufio.NewReader(transform.NewReader(in, unicode.BOMOverride(transform.Nop))), header: h}
 }
 
 // readLine passes on the values of the next line that has any, and counts them. It gives 0 only at the end.
@@ -60,7 +62,6 @@ func (a *asciiData) readLine(take func(column int, value float64)) (count int, e
 
 // readWord reads up to the next separator, and reports whether the line goes on.
 func (a *asciiData) readWord() (more bool, err error) {
-	defer func() { a.word = bytes.TrimPrefix(a.word, []byte("\uFEFF")) }()
 	for a.word = a.word[:0]; len(a.word) <= maxValueBytes; {
 		c, err := a.in.ReadByte()
 		switch {
@@ -72,7 +73,7 @@ func (a *asciiData) readWord() (more bool, err error) {
 		case c == '\r':
 			next, _ := a.in.Peek(1) // an error will come again
 			return string(next) == "\n", nil
-		case c <= ' ' || c == ';':
+		case c == ' ' || c == '\t' || c == ';':
 			return true, nil
 		case c == ',' && a.header.decimalComma:
 			c = '.'

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"os"
 	"regexp"
 	"slices"
@@ -87,6 +88,7 @@ func TestEveryEncodingAndOrientation(t *testing.T) {
 		for line := range slices.Chunk(stored[float32](-0.5, vectorised), map[bool]int{false: 3, true: count}[vectorised]) {
 			text += "name " + strings.ReplaceAll(strings.Trim(fmt.Sprint(line), "[]"), ".", ",") + "\r\n"
 		}
+		text, _ = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text)
 		c, err := read(t, headerWith("DataFormat=ASCII\nDataOrientation="+orientation, "[ASCII Infos]\nDecimalSymbol=,\nSkipLines=1\nSkipColumns=1"), "", []byte(text))
 		testkit.Check(t, err)
 		wantStored(t, c, -0.5, count)
@@ -129,6 +131,15 @@ func TestShortDataGiveWhatTheyHold(t *testing.T) {
 		t.Errorf("samples %v, %v", got[0][599], got[1][299:301])
 	}
 	testkit.WantText(t, c.Warnings, "truncated")
+}
+
+func TestARoundedIntervalGivesItsRate(t *testing.T) {
+	for interval, want := range map[string]float64{"3906": 256, "3333.33": 300, "1953,125": 512, "300": 1e6 / 300} {
+		c, err := read(t, headerWith("DataFormat=BINARY\nSamplingInterval="+interval, ""), "", plainData)
+		if got := c.Streams[eeg.EEG].Rate; err != nil || got != want {
+			t.Errorf("%s gives %g Hz, %v", interval, got, err)
+		}
+	}
 }
 
 func TestRefusals(t *testing.T) {
@@ -178,6 +189,20 @@ func TestPublicFiles(t *testing.T) {
 			t.Errorf("start %s, gaps %v", start, c.Gaps)
 		}
 	})
+}
+
+func TestSpoiltFilesAreRefusedOrKeepTheContract(t *testing.T) {
+	random, accepted := rand.New(rand.NewPCG(1, 2)), 0
+	spoilt := func(text string) string { return string(decoderkit.Spoil(random, []byte(text))) }
+	for range 300 {
+		_, _ = read(t, spoilt(plainHeader), "", plainData)
+		if _, err := read(t, plainHeader, spoilt(markerHead+"Mk1=New Segment,,1,1,0,20260301223015250000\nMk2=New Segment,,200,4,0,20260301223016250000"), plainData); err == nil {
+			accepted++
+		}
+	}
+	if accepted < 50 {
+		t.Errorf("only %d were read", accepted)
+	}
 }
 
 func FuzzBrainVision(f *testing.F) {

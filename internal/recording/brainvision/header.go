@@ -111,7 +111,7 @@ func readHeader(file []byte) (header, error) {
 	return h, s.err
 }
 
-// rate gives a whole rate if the interval is that rate's, rounded as it is written.
+// rate gives a round rate if the interval is that rate's, rounded as it is written.
 func (s *settings) rate() float64 {
 	text := strings.Replace(s.text(common, "SamplingInterval"), ",", ".", 1)
 	microseconds, err := strconv.ParseFloat(text, 64)
@@ -121,7 +121,7 @@ func (s *settings) rate() float64 {
 	}
 	_, decimals, _ := strings.Cut(text, ".")
 	rounding := max(math.Pow10(-len(decimals))/2, microseconds*1e-7)
-	if whole := math.Round(1e6 / microseconds); math.Abs(1e6/whole-microseconds) <= rounding {
+	if whole := math.Round(1e6 / microseconds); (int64(whole)%4 == 0 || int64(whole)%5 == 0) && math.Abs(1e6/whole-microseconds) <= rounding {
 		return whole
 	}
 	return 1e6 / microseconds

@@ -3,6 +3,7 @@ package edf
 import (
 	"bytes"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -93,6 +94,18 @@ func TestPublicFiles(t *testing.T) {
 	}
 	decoderkit.EachExpected(t, "edf", test)
 	decoderkit.EachExpected(t, "bdf", test)
+}
+
+func TestSpoiltFilesAreRefusedOrKeepTheContract(t *testing.T) {
+	random, accepted := rand.New(rand.NewPCG(1, 2)), 0
+	for range 300 {
+		if _, err := read(t, decoderkit.Spoil(random, pausedBDF()), reading.Options{}); err == nil {
+			accepted++
+		}
+	}
+	if accepted < 50 {
+		t.Errorf("only %d were read", accepted)
+	}
 }
 
 func FuzzBDF(f *testing.F) {

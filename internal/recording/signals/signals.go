@@ -41,8 +41,8 @@ func (s Signal) role() sensor.Role {
 type Selection struct {
 	Streams  [eeg.StreamCount][]Signal
 	Warnings []string
-	// speed is the rate that the user gave, over the file's own.
-	speed float64
+	// userRate is that of the EEG, or 0.
+	userRate float64
 }
 
 // Select gives a selection whose layouts are valid, or says why there is no usable EEG.
@@ -50,7 +50,7 @@ func Select(all []Signal, options reading.Options) (*Selection, error) {
 	if _, voltage := sensor.Microvolts(options.Unit); options.Unit != "" && !voltage {
 		return nil, fmt.Errorf("--unit %q is no voltage; give V, mV, uV or nV", options.Unit)
 	}
-	sel := &Selection{speed: 1}
+	sel := &Selection{userRate: options.Rate}
 	picked, rest := pickByLabel(all, options.Channels)
 	byRole := groupByRole(rest, options.Unit)
 	if picked != nil {
@@ -68,9 +68,6 @@ func Select(all []Signal, options reading.Options) (*Selection, error) {
 			return nil, err
 		}
 	}
-	if options.Rate != 0 {
-		sel.speed = options.Rate / sel.Streams[eeg.EEG][0].Rate
-	}
 	sel.takePPG(byRole[sensor.PPG])
 	sel.takeMotion(eeg.Accel, byRole[sensor.Accel])
 	sel.takeMotion(eeg.Gyro, byRole[sensor.Gyro])
@@ -80,14 +77,22 @@ func Select(all []Signal, options reading.Options) (*Selection, error) {
 	return sel, eeg.Recording{Streams: sel.Layouts()}.Validate()
 }
 
-// Layouts describes the streams. They share a clock, so a rate from the user scales them all.
+// Layouts describes the streams.
 func (sel *Selection) Layouts() (layouts [eeg.StreamCount]eeg.Layout) {
 	for stream, signals := range sel.Streams {
 		if len(signals) > 0 {
-			layouts[stream] = eeg.Layout{Channels: labelsOf(signals), Rate: tidy(signals[0].Rate * sel.speed)}
+			layouts[stream] = eeg.Layout{Channels: labelsOf(signals), Rate: sel.rate(signals[0])}
 		}
 	}
 	return layouts
+}
+
+// rate scales every signal by the user's rate for the EEG, since they share a clock.
+func (sel *Selection) rate(s Signal) float64 {
+	if sel.userRate == 0 {
+		return tidy(s.Rate)
+	}
+	return tidy(s.Rate / sel.Streams[eeg.EEG][0].Rate * sel.userRate)
 }
 
 // tidy takes the error of a division out of a whole rate.

@@ -69,7 +69,7 @@ func (sel *Selection) calibrated(signals []Signal) []Signal {
 // usableBesideEEG drops what is too slow to keep within eeg.MaxStreamLag, or too fast to be valid.
 func (sel *Selection) usableBesideEEG(signals []Signal) []Signal {
 	return sel.keep(sel.calibrated(signals), fmt.Sprintf("sampled outside 1-%d Hz", eeg.MaxRate), func(s Signal) bool {
-		return s.Rate*sel.speed >= 1 && s.Rate*sel.speed <= eeg.MaxRate
+		return sel.rate(s) >= 1 && sel.rate(s) <= eeg.MaxRate
 	})
 }
 

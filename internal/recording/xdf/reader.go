@@ -116,6 +116,9 @@ func (r *Reader) Close() (err error) {
 // Recording describes the file.
 func (r *Reader) Recording() eeg.Recording { return r.recording }
 
+// FirstTimestamp is the EEG's, on its own clock.
+func (r *Reader) FirstTimestamp() float64 { return r.tracks[0].firstStamp }
+
 // Next gives the markers up to the end of the next EEG block, then the earliest block of any stream, and at last io.EOF.
 func (r *Reader) Next() (eeg.Packet, error) {
 	var earliest *track

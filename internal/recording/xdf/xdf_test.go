@@ -3,6 +3,7 @@ package xdf
 import (
 	"bytes"
 	"io"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -127,6 +128,18 @@ func TestUnixStampsMeetMarkersOnLSLsClock(t *testing.T) {
 	testkit.WantText(t, c.Warnings, "half a second")
 }
 
+func TestAStartWithoutADatetimeIsOnlyATimestamp(t *testing.T) {
+	w := &writer{[]byte(magic)}
+	w.stream(1, "amp", "EEG", "int8", 100, "Cz")
+	w.samples(1, 50, 10, int8(1))
+	r, err := Open(bytes.NewReader(w.file), reading.Options{Zone: time.UTC})
+	testkit.Check(t, err)
+	defer r.Close()
+	if !r.Recording().Start.IsZero() || r.FirstTimestamp() != 50 {
+		t.Errorf("start %v, timestamp %g", r.Recording().Start, r.FirstTimestamp())
+	}
+}
+
 func TestDamageCostsOnlyItsChunk(t *testing.T) {
 	w := eegAndMarkers()
 	var starts []int
@@ -183,7 +196,7 @@ func TestPublicFiles(t *testing.T) {
 	})
 }
 
-func FuzzXDF(f *testing.F) {
+func everyKindOfChunk() []byte {
 	w := eegAndMarkers()
 	w.samples(1, 50, 20, int8(1))
 	w.offset(1, 50, 3)
@@ -191,7 +204,28 @@ func FuzzXDF(f *testing.F) {
 	w.chunk(tagBoundary, boundary)
 	w.samples(1, 5, 20, int8(1))
 	w.marker(2, 53, "a")
-	f.Add(w.file)
+	w.stream(3, "amp", "PPG", "int8", 2, "IR")
+	for i := range 8 {
+		w.samples(1, 6+float64(i), 2, int8(1))
+		w.samples(3, 59+float64(i), 2, int8(1))
+	}
+	return w.file
+}
+
+func TestSpoiltFilesAreRefusedOrKeepTheContract(t *testing.T) {
+	random, accepted := rand.New(rand.NewPCG(1, 2)), 0
+	for range 300 {
+		if _, err := read(t, decoderkit.Spoil(random, everyKindOfChunk()), reading.Options{}); err == nil {
+			accepted++
+		}
+	}
+	if accepted < 50 {
+		t.Errorf("only %d were read", accepted)
+	}
+}
+
+func FuzzXDF(f *testing.F) {
+	f.Add(everyKindOfChunk())
 	f.Add(session(2).file)
 	f.Fuzz(func(t *testing.T, file []byte) { _, _ = read(t, file, reading.Options{}) })
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"math/rand/v2"
 	"os"
 	"slices"
 	"strconv"
@@ -75,6 +76,19 @@ func (c *Contents) add(b eeg.Block, end int64) {
 	for i, samples := range b.Samples {
 		c.Samples[b.Stream][i] = append(c.Samples[b.Stream][i], samples...)
 	}
+}
+
+// Spoil gives a copy of a file with a few bytes changed, some to bytes from elsewhere in it, and now and then cut short.
+func Spoil(random *rand.Rand, file []byte) []byte {
+	file = slices.Clone(file)
+	for range 1 + random.IntN(4) {
+		choices := []byte{0, 0xff, byte(random.Uint32()), byte('0' + random.IntN(10)), file[random.IntN(len(file))]}
+		file[random.IntN(len(file))] = choices[random.IntN(len(choices))]
+	}
+	if random.IntN(8) == 0 {
+		return file[:random.IntN(len(file))]
+	}
+	return file
 }
 
 // Load gives a file of the public formats folder, or skips the test.
