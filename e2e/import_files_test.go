@@ -134,12 +134,12 @@ func TestAFolderGivesItsRecordingsInOrder(t *testing.T) {
 func TestAPersonsNotesBecomeLabelsOnce(t *testing.T) {
 	u, _ := newUser(t)
 	file := testkit.NewEDF(time.Unix(midnight, 0), 256, eeg.MuseChannels[:], simkit.EEG(sim.Options{Seed: 1}, 10))
-	file.Annotations = []testkit.EDFAnnotation{{Onset: 2, Duration: 6, Text: "eyes closed"}, {Onset: 3, Text: "17"}}
+	file.Annotations = []testkit.EDFAnnotation{{Onset: 2, Duration: 6, Text: "eyes closed"}, {Onset: 2.5, Duration: 6, Text: "eyes closed"}, {Onset: 3, Text: "17"}}
 	path := u.file("noted.edf", file.Bytes())
 	for i, args := range [][]any{{"--dry-run"}, {}, {}} {
 		reply := ask[protocol.ImportReply](u, 0, append([]any{"import", path}, args...)...)
 		labels := ask[protocol.ListLabelsReply](u, 0, "label", "list").Labels
-		if reply.Markers != 2 || reply.Labels != []int{1, 1, 0}[i] || len(labels) != min(i, 1) {
+		if reply.Markers != 3 || reply.Labels != []int{1, 1, 0}[i] || len(labels) != min(i, 1) {
 			t.Fatalf("import %d gave %+v, and the labels are %+v", i, reply, labels)
 		}
 		if i > 0 && (labels[0].Text != "eyes closed" || labels[0].Start != midnight+2 || labels[0].End != midnight+8) {
@@ -148,11 +148,11 @@ func TestAPersonsNotesBecomeLabelsOnce(t *testing.T) {
 	}
 	u.run(0, "delete", "--import", "noted.edf", "--yes")
 	for i := range 1002 {
-		file.Annotations = append(file.Annotations, testkit.EDFAnnotation{Onset: float64(i) / 128, Text: "woke up again"})
+		file.Annotations = append(file.Annotations, testkit.EDFAnnotation{Onset: float64(i) / 128, Text: fmt.Sprint("woke up again, time ", i)})
 	}
-	testkit.WantText(t, u.run(0, "import", u.file("wordy.edf", file.Bytes())).err, "the other 3 are kept as markers")
-	if total := ask[protocol.ListLabelsReply](u, 0, "label", "list").Total; total != 1000 {
-		t.Errorf("%d labels", total)
+	testkit.WantText(t, u.run(0, "import", u.file("wordy.edf", file.Bytes())).err, "the other 4 are kept as markers")
+	if total := ask[protocol.ListLabelsReply](u, 0, "label", "list").Total; total != 999 {
+		t.Errorf("%d labels of 1,000 notes, two of them the same", total)
 	}
 }
 

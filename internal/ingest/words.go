@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -17,7 +18,6 @@ const maxLabels = 1000
 // words collects the markers that become labels.
 type words struct {
 	said    []saying
-	seen    map[saying]bool
 	surplus int
 	skew    time.Duration // of the newest EEG
 }
@@ -38,14 +38,10 @@ func (w *words) add(packet eeg.Packet) {
 			return
 		}
 		packet.Text = shortened(strings.TrimSpace(packet.Text), labeling.MaxTextBytes)
-		switch said := (saying{packet, w.skew}); {
-		case packet.Text == "" || w.seen[said]:
-		case len(w.said) == maxLabels:
+		if len(w.said) == maxLabels {
 			w.surplus++
-		case w.seen == nil:
-			w.said, w.seen = []saying{said}, map[saying]bool{said: true}
-		default:
-			w.said, w.seen[said] = append(w.said, said), true
+		} else if packet.Text != "" {
+			w.said = append(w.said, saying{packet, w.skew})
 		}
 	}
 }
@@ -55,14 +51,19 @@ func shortened(text string, limit int) string {
 	return strings.Clone(strings.ToValidUTF8(text[:min(len(text), limit)], ""))
 }
 
+// labels gives one for the same words said twice in a second.
 func (w *words) labels(recording storage.Recording) (labels []storage.Label) {
+	now := time.Now().Unix()
 	seconds := func(at time.Time) int64 { return min(max(0, at.Unix()), int64(protocol.MaxSeconds)) }
 	for _, said := range w.said {
 		start := recording.SampleTime(eeg.EEG, said.Sample).Add(said.skew)
-		labels = append(labels, storage.Label{
+		label := storage.Label{
 			Text: said.Text, Context: "imported from " + recording.Device.Name,
-			Start: seconds(start), End: seconds(start.Add(max(0, said.Duration))), CreatedAt: time.Now().Unix(),
-		})
+			Start: seconds(start), End: seconds(start.Add(max(0, said.Duration))), CreatedAt: now,
+		}
+		if !slices.Contains(labels, label) {
+			labels = append(labels, label)
+		}
 	}
 	return labels
 }
