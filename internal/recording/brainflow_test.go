@@ -49,6 +49,7 @@ func TestBrainFlowAsksWhereBoardsLookAlike(t *testing.T) {
 	file := brainFlowFile(1500, 12, 250, byteCounter)
 	wantTextRefused(t, file, reading.Options{}, "BrainBit (4 channels): name its channels with --channels")
 	mustReadText(t, file, reading.Options{Channels: []string{"T7", "T8", "O1", "O2"}}).want(t, "brainflow eeg[T7..O2]@250 n=1500 7@30")
+	wantTextRefused(t, strings.Replace(brainFlowFile(500, 8, 256, byteCounter), "\t0.0000", "\tx", 1), reading.Options{}, `line 1, column 2: "x"`)
 	wantTextRefused(t, brainFlowFile(1500, 11, 500, byteCounter), reading.Options{}, "--rate") // an EMG armband
 }
 

@@ -22,6 +22,7 @@ func TestAMusesOtherSensorsStandAlone(t *testing.T) {
 	if got != "6 -0.25 0.5 -1 3" || !accel.Start.Equal(start) {
 		t.Error(got, accel.Start)
 	}
+	mustReadText(t, museSensorCSV("timestamps,X,Y,Z", 52, 3, "0.748,-0.598,0.299"), none).want(t, "muselsl gyro[x..z]@52 n=1200") // at rest
 	wantTextRefused(t, museSensorCSV("timestamps,X,Y,Z", 200, 1, "0.25,0.5,0.75"), none, "no EEG")
 }
 
@@ -74,6 +75,7 @@ func TestMuseLab(t *testing.T) {
 		c := mustReadText(t, file, reading.Options{}).want(t, want)
 		wantSamples(t, c.samples[eeg.EEG][3], waves(4, 500)[3], 1)
 	}
+	mustReadText(t, "Timestamps,Eeg 4,Eeg 3,Eeg 2,Eeg 1\n1,4,3,2,1\n", reading.Options{}).want(t, "muselab eeg[eeg_1..eeg_4]@256 n=1")
 	wantTextRefused(t, strings.ReplaceAll(museLabLog(20), "/muse/eeg,", "/muse/drlref,"), reading.Options{}, "no samples")
 }
 

@@ -65,6 +65,7 @@ func TestPlainCSV(t *testing.T) {
 func TestPlainCSVStarts(t *testing.T) {
 	for _, stamp := range []func(int) string{
 		writtenAs("2006-01-02 15:04:05.000"), writtenAs("02.01.2006 3:04:05.000 PM"), writtenAs("2006/01/02 15:04:05.000 -0700"),
+		writtenAs("02-Jan-2006 15:04:05.000"),
 		func(i int) string { return arrival(i, 1, 250).UTC().Format(time.RFC3339Nano) },
 		func(i int) string { return fmt.Sprint(arrival(i, 1, 250).UnixNano()) },
 	} {
@@ -104,15 +105,16 @@ func TestPlainCSVUnits(t *testing.T) {
 
 func TestPlainCSVNamesTheFlagItNeeds(t *testing.T) {
 	for file, flag := range map[string]string{
-		bareRows(","):                                     "give --rate",
-		"Cz,O1\n" + bareRows(","):                         "give --rate",
-		plainRows(elapsedSeconds):                         "--channels",
-		"time,price,volume\n" + plainRows(elapsedSeconds): "--channels",
-		"time,ECG,EMG\n" + plainRows(elapsedSeconds):      "no EEG",
-		"time,Cz,O1\n" + plainRows(func(i int) string { return fmt.Sprint(4 * i) }):    "not in seconds, give --rate",
-		"time,Cz,O1\n" + plainRows(func(int) string { return "1.77E+09" }):             "give --rate",
-		"name,age,town\n" + strings.Repeat("A,3,B\n", 9):                               "unsupported format",
-		"time,Cz,O1\n" + strings.Replace(plainRows(elapsedSeconds), "\n2,", "\nx,", 1): `column time: "x"`,
+		bareRows(","):             "give --rate",
+		"Cz,O1\n" + bareRows(","): "give --rate",
+		"Cz,O1,Pz\nx,1,2\n" + strings.Repeat("1,2,3\n", 9):                                 `column Cz: "x"`,
+		plainRows(elapsedSeconds):                                                          "--channels",
+		"time,price,volume\n" + plainRows(elapsedSeconds):                                  "--channels",
+		"time,ECG,EMG\n" + plainRows(elapsedSeconds):                                       "no EEG",
+		"time,Cz,O1\n" + plainRows(func(i int) string { return fmt.Sprint(4 * i) }):        "not in seconds, give --rate",
+		"time,Cz,O1\n" + plainRows(func(int) string { return "1.77E+09" }):                 "give --rate",
+		"name,age,town\n" + strings.Repeat("A,3,B\n", 9):                                   "unsupported format",
+		"time,Cz,O1\n" + strings.Replace(plainRows(elapsedSeconds), "\n2,", "\n#REF!,", 1): `column time: "#REF!"`,
 	} {
 		wantTextRefused(t, file, reading.Options{}, flag)
 	}

@@ -20,7 +20,7 @@ const minWidth = 4
 
 // scan takes for a header the column numbers that pandas writes above a board's data.
 func scan(head []byte) (rows.Preview, bool) {
-	preview, found := rows.Scan(head, func(l rows.Line) bool { return len(l.Cells) >= minWidth && l.IsNumeric(len(l.Cells)) })
+	preview, found := rows.Scan(head, func(l rows.Line) bool { return len(l.Cells) >= minWidth && l.IsNumeric(1) })
 	if !found {
 		return preview, false
 	}
@@ -42,12 +42,15 @@ func (b board) timeColumn(width int) int {
 	return width - 2
 }
 
-// fitting gives the boards whose rows are like this one.
-func fitting(line rows.Line) (fits []board) {
-	width := len(line.Values)
+// fitting gives the boards whose rows are like the first or, since that may be damaged, the second.
+func fitting(preview rows.Preview) (fits []board) {
+	width := len(preview.Lines[0].Values)
 	for _, b := range boards {
-		if (width == b.width || b.old && width == b.width-1) && rows.UnixUnit(line.Values[b.timeColumn(width)]) == 1 &&
-			line.Values[b.counter] == math.Round(line.Values[b.counter]) {
+		isRow := func(l rows.Line) bool {
+			return len(l.Values) == width && l.IsNumeric(width) &&
+				rows.UnixUnit(l.Values[b.timeColumn(width)]) == 1 && l.Values[b.counter] == math.Round(l.Values[b.counter])
+		}
+		if (width == b.width || b.old && width == b.width-1) && slices.ContainsFunc(preview.Lines[:min(2, len(preview.Lines))], isRow) {
 			fits = append(fits, b)
 		}
 	}
@@ -57,7 +60,7 @@ func fitting(line rows.Line) (fits []board) {
 // Recognise reports whether a file's first row is as wide as a board's, with Unix seconds in their place.
 func Recognise(head []byte) bool {
 	preview, found := scan(head)
-	return found && len(fitting(preview.Lines[0])) > 0
+	return found && len(fitting(preview)) > 0
 }
 
 // Open reads a file.
@@ -67,7 +70,7 @@ func Open(in io.Reader, options reading.Options) (reading.Decoder, error) {
 
 func plan(head []byte, options reading.Options) (rows.Plan, error) {
 	preview, found := scan(head)
-	if !found || len(fitting(preview.Lines[0])) == 0 {
+	if !found || len(fitting(preview)) == 0 {
 		return rows.Plan{}, errors.New("its rows are not those of a known board")
 	}
 	width := len(preview.Lines[0].Values)
@@ -100,7 +103,7 @@ func plan(head []byte, options reading.Options) (rows.Plan, error) {
 
 // identify chooses among the boards of one width by the rate, and then by the number of channels that the user names.
 func identify(preview rows.Preview, options reading.Options) (b board, rate float64, err error) {
-	width, fits := len(preview.Lines[0].Values), fitting(preview.Lines[0])
+	width, fits := len(preview.Lines[0].Values), fitting(preview)
 	times := preview.Column(fits[0].timeColumn(width))
 	var rates []float64
 	for _, b := range fits {

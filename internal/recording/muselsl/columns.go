@@ -10,7 +10,7 @@ import (
 )
 
 var (
-	timeName   = regexp.MustCompile(`(?i)^(time[ _]?stamps?|lsl_unix_ts)$`)
+	timeName   = regexp.MustCompile(`(?i)^(time_?stamps?|lsl_unix_ts)$`)
 	markerName = regexp.MustCompile(`(?i)^(markers?[ _]?\d*|stim)$`)
 	noteName   = regexp.MustCompile(`(?i)^(notes?|annotations?)$`)
 	// spareName matches the auxiliary inputs, BlueMuse's second clock, and the row numbers that pandas adds.
@@ -45,9 +45,9 @@ type columns struct {
 func findColumns(names []string) columns {
 	c := columns{time: rows.None, arrival: rows.None, axes: [3]int{rows.None, rows.None, rows.None}}
 	for i, name := range names {
-		lower := strings.ToLower(name)
+		lower := strings.ReplaceAll(strings.ToLower(name), " ", "_")
 		switch {
-		case c.time == rows.None && timeName.MatchString(name):
+		case c.time == rows.None && timeName.MatchString(lower):
 			c.time = i
 		case lower == "unix_ms":
 			c.arrival = i
@@ -72,7 +72,16 @@ func findColumns(names []string) columns {
 			c.unknown = append(c.unknown, name)
 		}
 	}
+	slices.SortStableFunc(c.eeg, func(a, b rows.Channel) int { return usualPlace(a.Name) - usualPlace(b.Name) })
 	return c
+}
+
+// usualPlace puts the headband's electrodes first, and in their order.
+func usualPlace(name string) int {
+	if place := max(slices.Index(eeg.MuseChannels[:], name), slices.Index(eeg.MuseLabChannels[:], name)); place >= 0 {
+		return place
+	}
+	return eeg.SlotCount
 }
 
 func channelName(name string) string {
@@ -87,7 +96,8 @@ func channelName(name string) string {
 func (c columns) writer() writer {
 	const maxInputs = 8 // a cap with more has these electrodes too
 	isMuse := len(c.eeg) <= maxInputs && slices.ContainsFunc(c.eeg, func(channel rows.Channel) bool { return slices.Contains(eeg.MuseChannels[:], channel.Name) })
-	isSensor := len(c.eeg) == 0 && len(c.unknown) == 0 && (len(c.ppg) == len(ppgColumns) || !slices.Contains(c.axes[:], rows.None))
+	hasAxes := !slices.Contains(c.axes[:], rows.None) && (len(c.unknown) == 0 || c.arrival != rows.None)
+	isSensor := len(c.eeg) == 0 && (len(c.ppg) == len(ppgColumns) || hasAxes)
 	switch {
 	case c.time == rows.None:
 		return unknownWriter

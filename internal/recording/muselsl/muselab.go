@@ -34,7 +34,10 @@ func OpenMuseLab(in io.Reader, options reading.Options) (reading.Decoder, error)
 // allowSparseRows passes over the rows of other sensors, which leave the EEG's cells empty, and keeps their notes.
 func allowSparseRows(plan *rows.Plan) {
 	channels, notes := slices.Clone(plan.Streams[eeg.EEG]), plan.Notes
-	plan.MinWidth = max(plan.Time, channels[len(channels)-1].Column) + 1
+	plan.MinWidth = plan.Time + 1
+	for _, channel := range channels {
+		plan.MinWidth = max(plan.MinWidth, channel.Column+1)
+	}
 	plan.Screen = func(line *table.Loose, aside *rows.Aside) bool {
 		if line.Unterminated() || slices.ContainsFunc(channels, func(c rows.Channel) bool { return len(line.Cell(c.Column)) > 0 }) {
 			return true

@@ -3,8 +3,10 @@
 package muselsl
 
 import (
+	"cmp"
 	"errors"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
@@ -55,10 +57,11 @@ func planTable(head []byte, _ reading.Options) (rows.Plan, error) {
 	case len(c.ppg) > 0:
 		plan.Streams[eeg.PPG], plan.Rate, plan.PacketRows = c.ppg, ppgRate, ppgPacketRows
 	default:
-		stream := eeg.Gyro
-		if rows.ShowsGravity(preview.Vectors(c.axes[:]), 1) {
-			stream = eeg.Accel
+		vectors := preview.Vectors(c.axes[:])
+		if len(vectors) == 0 {
+			return plan, errors.New("it has no EEG channel, and its first rows have no X, Y and Z to tell its sensor by")
 		}
+		stream := motionSensor(vectors)
 		plan.Streams[stream], plan.Rate, plan.PacketRows = rows.MuseAxes(c.axes[0], c.axes[1], c.axes[2]), motionRate, motionPacketRows
 	}
 	if len(c.eeg) == 0 {
@@ -78,27 +81,34 @@ func planTable(head []byte, _ reading.Options) (rows.Plan, error) {
 	default:
 	}
 	if len(c.unknown) > 0 {
-		plan.Warn("left out as not EEG: %.200s", strings.Join(slices.Compact(c.unknown), ", "))
+		plan.Warn("left out as not EEG: %.200s", strings.Join(c.unknown, ", "))
 	}
 	return plan, nil
 }
 
+// motionSensor tells two files with the same header apart. A gyroscope at rest may read
+// about 1 too, but only in its own steps, which are far coarser than the accelerometer's.
+func motionSensor(vectors [][3]float64) eeg.Stream {
+	const gyroStep, rounding = 0.0074768, 0.0006
+	between := func(value float64) bool { return math.Abs(math.Remainder(value, gyroStep)) > rounding }
+	if rows.ShowsGravity(vectors, 1) && slices.ContainsFunc(vectors, func(v [3]float64) bool { return slices.ContainsFunc(v[:], between) }) {
+		return eeg.Accel
+	}
+	return eeg.Gyro
+}
+
 // checkSensorRate keeps out the files of other devices, whose columns may well be X, Y and Z too.
 func checkSensorRate(plan rows.Plan) error {
-	const enoughRows, tolerance = 100, 0.2
+	const enoughRows, least, most = 100, 0.6, 1.2 // losses lower the rate
 	times := plan.Column(plan.Time)
 	if len(times) < enoughRows {
 		return nil
 	}
-	rate := rows.MeasuredRate(times)
-	if unit := rows.UnixUnit(times[0]); unit != 0 {
-		seconds := make([]float64, len(times))
-		for i, stamp := range times {
-			seconds[i] = stamp * unit
-		}
-		rate = rows.MeasuredRate(seconds)
+	unit := cmp.Or(rows.UnixUnit(times[0]), 1)
+	for i := range times {
+		times[i] *= unit
 	}
-	if rate < plan.Rate*(1-2*tolerance) || rate > plan.Rate*(1+tolerance) {
+	if share := rows.MeasuredRate(times) / plan.Rate; share < least || share > most {
 		return errors.New("it has no EEG channel, and its timestamps do not fit a Muse's PPG or motion sensors")
 	}
 	return nil

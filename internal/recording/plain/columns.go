@@ -63,10 +63,12 @@ func sortNamed(plan *rows.Plan) (c columns) {
 		case indexName.MatchString(name):
 		case role == sensor.Accel && len(c.axes) < 3 && sensor.OnAxis(label, "xyz"[len(c.axes):][:1]):
 			c.axes = append(c.axes, column)
-		case role != sensor.EEG && role != sensor.Unknown, derivedName.MatchString(name), unit != "" && !isVoltage, holdsText(plan.Preview, column):
+		case role != sensor.EEG && role != sensor.Unknown, derivedName.MatchString(name), unit != "" && !isVoltage:
 			c.others = append(c.others, channel)
 		case role == sensor.EEG || channelName.MatchString(label):
 			c.eeg = append(c.eeg, channel)
+		case holdsText(plan.Preview, column):
+			c.others = append(c.others, channel)
 		default:
 			c.unknown = append(c.unknown, channel)
 		}

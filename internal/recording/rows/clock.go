@@ -151,7 +151,7 @@ func (c *clock) zoneOf(text string) *time.Location {
 func readDate(text string) (year int, month time.Month, date int, ok bool) {
 	parts := writtenDate.FindStringSubmatch(text)
 	if parts == nil {
-		return 0, 0, 0, false
+		return readMonthName(text)
 	}
 	a, b, c := atoi(parts[1]), atoi(parts[3]), atoi(parts[4])
 	switch {
@@ -162,8 +162,23 @@ func readDate(text string) (year int, month time.Month, date int, ok bool) {
 	case len(parts[4]) == 4 && b > 12:
 		year, month, date = c, time.Month(a), b
 	}
-	return year, month, date, year >= 1980 && year < 2100 && month >= 1 && month <= 12 && date >= 1 && date <= 31
+	return year, month, date, isPlausibleYear(year) && month >= 1 && month <= 12 && date >= 1 && date <= 31
 }
+
+func readMonthName(text string) (year int, month time.Month, date int, ok bool) {
+	if text == "" {
+		return 0, 0, 0, false
+	}
+	words := strings.Join(strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(" ,-./", r) }), " ")
+	for _, layout := range []string{"2 Jan 2006", "Jan 2 2006", "2 January 2006", "January 2 2006"} {
+		if t, err := time.Parse(layout, words); err == nil {
+			return t.Year(), t.Month(), t.Day(), isPlausibleYear(t.Year())
+		}
+	}
+	return 0, 0, 0, false
+}
+
+func isPlausibleYear(year int) bool { return year >= 1980 && year < 2100 }
 
 func atoi(digits string) int {
 	n, _ := strconv.Atoi(digits)

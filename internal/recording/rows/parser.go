@@ -1,10 +1,10 @@
 package rows
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 
 	"skill/internal/eeg"
 	"skill/internal/recording/table"
@@ -12,6 +12,9 @@ import (
 
 // maxWaitingMarkers is far above what the rows that wait to be placed have in any real file.
 const maxWaitingMarkers = 1 << 17
+
+// comment does not match a spreadsheet's errors, such as #REF!.
+var comment = regexp.MustCompile(`^[" ]*(%|#($|[^A-Z]|[A-Z][a-z]))`)
 
 // row is where one row lies in time.
 type row struct {
@@ -86,7 +89,7 @@ func (p *parser) excuse(line []byte, cause error) error {
 	t := p.table
 	number, isShort := t.Line(), t.Cells() < p.MinWidth
 	switch {
-	case bytes.IndexAny(bytes.TrimLeft(line, `" `), "%#") == 0 || p.repeatsHeader():
+	case comment.Match(line) || p.repeatsHeader():
 		return nil
 	case t.Unterminated():
 		p.cutLine = number

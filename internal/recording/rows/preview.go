@@ -145,9 +145,9 @@ func (p Preview) Vectors(columns []int) (vectors [][3]float64) {
 func length(v [3]float64) float64 { return math.Sqrt(v[0]*v[0] + v[1]*v[1] + v[2]*v[2]) }
 
 // ShowsGravity reports whether vectors come from an accelerometer that counts in units of
-// that many g. Whatever the head does, most of them are then about 1 g long.
+// that many g. Whatever the head does, many of them are then about 1 g long.
 func ShowsGravity(vectors [][3]float64, g float64) bool {
-	const tolerance, share = 0.25, 0.7
+	const tolerance, share = 0.25, 0.4
 	near, whole := 0, true
 	for _, v := range vectors {
 		if math.Abs(length(v)*g-1) < tolerance {
