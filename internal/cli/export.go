@@ -16,7 +16,6 @@ import (
 
 	"skill/internal/atomicfile"
 	"skill/internal/client"
-	"skill/internal/eeg"
 	"skill/internal/protocol"
 )
 
@@ -106,17 +105,18 @@ func formatOf(path string) string {
 	return ""
 }
 
-// exportRange gives the flags' range, or the newest session's. withTail adds the signal and markers after its last whole epoch.
-func (a *app) exportRange(command *cobra.Command, flags *rangeFlags, withTail bool) (protocol.Range, error) {
-	if flags.given() || !withTail {
+// exportRange gives the flags' range, or the newest session's. widen adds the signal and markers before
+// its first epoch and after its last.
+func (a *app) exportRange(command *cobra.Command, flags *rangeFlags, widen bool) (protocol.Range, error) {
+	if flags.given() || !widen {
 		return a.rangeOrSession(command, flags, 0)
 	}
 	sessions, err := a.recentSessions()
 	if err != nil {
 		return protocol.Range{}, err
 	}
-	span := sessions[0].Range
-	span.End += eeg.EpochSeconds
+	const margin = 60 // s: half of the gap that ends a session
+	span := protocol.Range{Start: max(0, sessions[0].Start-margin), End: sessions[0].End + margin}
 	a.printRerun(command, flags.arguments(span))
 	return span, nil
 }

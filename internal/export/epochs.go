@@ -111,7 +111,7 @@ func (s surroundings) rowOf(epoch *storage.Epoch, recording storage.Recording) *
 	firstAt := func(sample int64) int {
 		return sort.Search(len(own), func(i int) bool { return own[i].Sample >= sample })
 	}
-	next := layout.SampleAt((layout.Offset(epoch.Sample).Round(eeg.EpochDuration) + eeg.EpochDuration).Seconds())
-	row.markers = own[firstAt(epoch.Sample):firstAt(next)]
+	begins := (layout.Offset(epoch.Sample) + layout.Offset(1)/2).Truncate(eeg.EpochDuration).Seconds()
+	row.markers = own[firstAt(layout.SampleAt(begins)):firstAt(layout.SampleAt(begins+eeg.EpochSeconds))]
 	return row
 }
