@@ -3,6 +3,7 @@ package e2e
 import (
 	"bytes"
 	"encoding/binary"
+	"encoding/json"
 	"io"
 	"io/fs"
 	"math"
@@ -120,6 +121,25 @@ func TestAPartlyDeletedImportCanBeMadeWhole(t *testing.T) {
 		}
 	}
 	u.run(0, "check")
+}
+
+func TestNoCacheRemembersWhatWasDeleted(t *testing.T) {
+	u, d := newUser(t)
+	today := time.Now().Truncate(24 * time.Hour).Unix()
+	answers := func() string {
+		averages, _ := json.Marshal(ask[protocol.Status](u, 0, "status").History)
+		return string(averages) + u.run(0, "sleep", "--json", "--start", today, "--end", today+30).out
+	}
+	u.run(0, "import", u.diary(today-3600), u.simulated(sim.Relaxed, 1, today))
+	before := answers()
+	u.run(0, "delete", "--import", "relaxed.edf", "--yes")
+	u.run(0, "import", u.simulated(sim.Focused, 2, today)) // as many epochs, at the same times
+	after := answers()
+	d.Stop()
+	daemonkit.Start(t, u.home, nil)
+	if (after == before || after != answers()) && time.Now().Unix() < today+86400 {
+		t.Errorf("before a restart: %s\nafter it: %s", after, answers())
+	}
 }
 
 func TestDeleteAsksOnATerminal(t *testing.T) {

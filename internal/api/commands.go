@@ -171,8 +171,8 @@ func importFile(c call, params protocol.ImportParams) (protocol.ImportReply, err
 	}
 	ingester := c.Ingester()
 	reply, err := ingester.Import(c.ctx, params, c.upload)
-	if err == nil && ingester.KeepRaw && !reply.AlreadyImported {
-		reply.Warnings = append(reply.Warnings, c.Keeper.Retention.WarnOfAge(reply.Start.Time())...)
+	if err == nil && ingester.KeepRaw {
+		c.Keeper.Retention.WarnOfImport(&reply)
 	}
 	return reply, err
 }

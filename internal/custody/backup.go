@@ -108,7 +108,7 @@ func (k *Keeper) restoreNotes(done storage.Restoration, scratch string) []string
 		notes = append(notes, fmt.Sprintf("files that were imported here too, and stay as they are: %d", len(done.Twins)))
 	}
 	if done.RawSamples > 0 {
-		notes = append(notes, k.Retention.WarnOfAge(done.Recordings[0].Start)...)
+		notes = append(notes, k.Retention.warnOfAge(done.Recordings[0].Start)...)
 	}
 	// They could open the daemon to the network, or expire what was just restored.
 	theirs, err := os.ReadFile(filepath.Join(scratch, preferencesName))

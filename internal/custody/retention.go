@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"skill/internal/atomicfile"
+	"skill/internal/protocol"
 	"skill/internal/storage"
 )
 
@@ -150,8 +151,18 @@ func (r *Retention) Warnings() []string {
 	return []string{r.problem}
 }
 
-// WarnOfAge warns if raw samples from that time, which were just stored, are due to expire.
-func (r *Retention) WarnOfAge(start time.Time) []string {
+// WarnOfImport adds a warning to each of an import's recordings whose raw samples are due to expire.
+func (r *Retention) WarnOfImport(reply *protocol.ImportReply) {
+	if !reply.AlreadyImported {
+		reply.Warnings = append(reply.Warnings, r.warnOfAge(reply.Start.Time())...)
+	}
+	for i := range reply.More {
+		r.WarnOfImport(&reply.More[i])
+	}
+}
+
+// warnOfAge warns if raw samples from that time, which were just stored, are due to expire.
+func (r *Retention) warnOfAge(start time.Time) []string {
 	if days := r.Days(); days > 0 && start.Before(cutoff(time.Now(), days)) {
 		return []string{fmt.Sprintf("raw_retention_days is %d, so raw samples this old are deleted within a day; epochs and sleep stay. Keep the file", days)}
 	}

@@ -14,6 +14,9 @@ import (
 )
 
 func TestCheckNamesEachDamageAndItsFixWorks(t *testing.T) {
+	if testing.Short() {
+		t.Skip("builds an archive for each damage")
+	}
 	const day = "embeddings/20260302.sqlite"
 	original := archivekit.Open(t, t.TempDir())
 	importRamp(t, original, midnight-30, 90)

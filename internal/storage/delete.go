@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"skill/internal/atomicfile"
 )
@@ -100,6 +101,9 @@ func (a *Archive) erase(plan erasure, resumed bool) error {
 	if err := errors.Join(failure, a.reload(plan.Days, ids), a.eraseLabels(plan.Labels)); err != nil {
 		return fmt.Errorf("%w: %w", ErrUnfinished, err)
 	}
+	a.inventory.mu.Lock()
+	a.inventory.warnings = slices.DeleteFunc(a.inventory.warnings, func(warning string) bool { return strings.HasPrefix(warning, ErrUnfinished.Error()) })
+	a.inventory.mu.Unlock()
 	return atomicfile.Remove(a.erasurePath())
 }
 
@@ -119,11 +123,9 @@ func (a *Archive) eraseInDay(day Day, cuts []cut, resumed bool) error {
 	})
 }
 
+// eraseLabels scrubs the file even for no ids: its WAL may hold labels that were edited or deleted one by one.
 func (a *Archive) eraseLabels(ids []int64) error {
-	if len(ids) == 0 {
-		return nil
-	}
-	list, err := json.Marshal(ids)
+	list, err := json.Marshal(append([]int64{}, ids...))
 	if err == nil {
 		_, err = a.labels.Exec("DELETE FROM labels WHERE id IN (SELECT value FROM json_each(?))", string(list))
 	}

@@ -127,6 +127,9 @@ func wantHealthy(t *testing.T, archive *storage.Archive) {
 }
 
 func TestARangeGoesToTheSampleAndABackupBringsItBack(t *testing.T) {
+	if testing.Short() {
+		t.Skip("deletes and restores many ranges")
+	}
 	const start, seconds = midnight - 65, 120
 	dir, random := t.TempDir(), rand.New(rand.NewPCG(1, 2))
 	archive := archivekit.Open(t, dir)
@@ -182,7 +185,10 @@ func TestWhatIsDeletedIsInNoFile(t *testing.T) {
 	}
 	addLabel(t, archive, "a private thought", midnight+110, midnight+120)
 	addLabel(t, archive, "the whole morning", midnight, midnight+150)
-	traces := [][]byte{[]byte("a private thought")}
+	addLabel(t, archive, "deleted by itself", midnight, midnight)
+	_, err := archive.DeleteLabel(t.Context(), 3)
+	testkit.Check(t, err)
+	traces := [][]byte{[]byte("a private thought"), []byte("deleted by itself")}
 	for at := int64(100); at < 200; at += 10 {
 		embedding, _ := binary.Append(nil, binary.LittleEndian, archivekit.Epoch(0, float64(midnight%1000+at)/100, nil).Embedding[:2])
 		traces = append(traces, []byte(markerText(midnight+at)), embedding)

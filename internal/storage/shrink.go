@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"os"
 	"time"
 
 	"skill/internal/atomicfile"
@@ -105,7 +106,8 @@ func (a *Archive) reload(days []Day, ids []RecordingID) (failure error) {
 	defer a.revision.Add(1)
 	fresh := &Archive{dir: a.dir, inventory: newInventory()}
 	for _, day := range days {
-		if len(a.inventory.daysIn(day.Span())) > 0 {
+		// Loading would put an empty file in the place of a lost one.
+		if _, err := os.Stat(a.dayPath(day)); err == nil && len(a.inventory.daysIn(day.Span())) > 0 {
 			failure = errors.Join(failure, fresh.loadDay(day))
 		}
 	}
