@@ -13,7 +13,7 @@ import (
 // Role is what a label says that a channel holds.
 type Role int
 
-// The roles. MayBeEEG decides about an Unknown.
+// The roles. Company decides about an Unknown.
 const (
 	Unknown Role = iota
 	Other
@@ -75,11 +75,8 @@ func RulesOutEEG(description string) bool {
 	return !typedEEG(description) && mentions(description, notEEG)
 }
 
-// MayBeEEG judges an unknown voltage by the company it keeps: the labels that are EEG, and those that
+// Company judges an unknown voltage by the company it keeps: the labels that are EEG, and those that
 // are unknown. Whoever named the EEG would have named this too, unless they merely ran out of names.
-func MayBeEEG(label string, named, unknown []string) bool { return Company(named, unknown)(label) }
-
-// Company is MayBeEEG for many labels, in linear time.
 func Company(named, unknown []string) (mayBeEEG func(label string) bool) {
 	typed := slices.ContainsFunc(named, typedEEG)
 	geodesic := slices.ContainsFunc(unknown, func(other string) bool { return strings.EqualFold(other, "E3") })
