@@ -19,7 +19,7 @@ func TestAnInterruptedImportLeavesNoLabelsAndNoScratchFiles(t *testing.T) {
 	scratch, err := archive.NewScratchDir()
 	testkit.Check(t, err)
 	staged := stageThreeDays(t, archive)
-	defer staged.Discard()
+	t.Cleanup(func() { _ = staged.Discard() })
 	staged.Labels = []storage.Label{{Text: "from the file"}}
 	testkit.Check(t, staged.Commit(t.Context(), admit))
 	if _, total, _ := archive.Labels(t.Context(), storage.Always, 1, 0); total != 2 {

@@ -119,7 +119,7 @@ func TestFaultsAreNamed(t *testing.T) {
 	}
 	synctest.Test(t, func(t *testing.T) {
 		r := ramp(9000)
-		source, _ := open(t, append(testkit.MuseCSV(time.Now(), [][]float32{r, r, r, r}, nil, nil), "junk\n"...))
+		source, _ := open(t, append(testkit.MuseCSV(time.Now(), [][]float32{r, r, r, r}, nil, nil), "junk,1,2,3,4,5,6\njunk\n"...))
 		if samples, err := drain(t.Context(), source); samples == 0 || !strings.Contains(err.Error(), "night: line 9002") {
 			t.Errorf("%d samples, then %v", samples, err)
 		}

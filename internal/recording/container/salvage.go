@@ -113,7 +113,7 @@ func (c *Contents) measureDeflate(data *io.SectionReader) (length int64, checksu
 			consumed, _ := data.Seek(0, io.SeekCurrent) // asking cannot fail
 			return consumed - int64(buffered.Buffered()), digest.Sum32(), true, nil
 		} else if readErr != nil {
-			return data.Size(), 0, false, nil
+			return data.Size(), 0, false, nil //nolint:nilerr // its reader reports it
 		}
 	}
 }
