@@ -47,7 +47,7 @@ func importRamp(t *testing.T, archive *storage.Archive, start, seconds int64) st
 	t.Helper()
 	staged, err := archive.Stage(archivekit.Recording(start), true)
 	testkit.Check(t, err)
-	defer staged.Discard()
+	defer func() { testkit.Check(t, staged.Discard()) }()
 	fill(staged.Buffer, start, 0, seconds)
 	id := staged.Describe("edf", fmt.Sprint("sum", start)).ID
 	testkit.Check(t, staged.Commit(t.Context(), func(*storage.Recording) error { return nil }))
