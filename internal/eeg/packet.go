@@ -23,6 +23,8 @@ type Block struct {
 	// Samples has one slice a channel, all of one length. The producer may
 	// reuse them for its next packet.
 	Samples [][]float32
+	// AppBands has a reading for each channel if Recording.AppBands is set. It may be reused likewise.
+	AppBands []ChannelReading
 }
 
 // MaxStreamLag bounds how far the streams of a recording may drift apart in
@@ -54,6 +56,8 @@ type Marker struct {
 	Sample   int64 // EEG index; may be negative or past the end in a file
 	Duration time.Duration
 	Text     string
+	// Words says that a person wrote the text. A program's flags and codes are not words.
+	Words bool
 }
 
 // Telemetry is a device's report on itself.

@@ -25,6 +25,7 @@ type tally struct {
 	gaps         int
 	lostSamples  int64
 	sinceFlushed int
+	words        words
 }
 
 // stage runs every packet of a finished recording through the pipeline. The caller discards the result.
@@ -45,10 +46,10 @@ func (g *Ingester) stage(ctx context.Context, recording eeg.Recording, keepRaw b
 			return staged, counts, nil
 		}
 		if err != nil {
-			err = protocol.Errorf(protocol.BadFile, "%v", err)
+			err = badFile(err)
 		} else if counts.addPacket(packet); counts.sinceFlushed > flushSamples {
 			counts.sinceFlushed = 0
-			err = errors.Join(staged.Flush(), ctx.Err())
+			err = errors.Join(staged.Flush(), ctx.Err(), g.Archive.CheckRoom())
 		}
 	}
 	return nil, counts, errors.Join(err, staged.Discard())
@@ -56,6 +57,7 @@ func (g *Ingester) stage(ctx context.Context, recording eeg.Recording, keepRaw b
 
 func (t *tally) addPacket(packet eeg.Packet) {
 	const markerWeight = 64 // a marker takes about the memory of this many samples
+	t.words.add(packet)
 	switch packet := packet.(type) {
 	case eeg.Block:
 		t.sinceFlushed += packet.Len() * len(packet.Samples)
@@ -69,6 +71,8 @@ func (t *tally) addPacket(packet eeg.Packet) {
 }
 
 func (t *tally) addEpoch(epoch eeg.Epoch) {
+	const epochWeight = 256 // as markerWeight; an app's band powers give an epoch for as little as one sample
+	t.sinceFlushed += epochWeight
 	t.epochs++
 	if good, _ := epoch.Metrics.Get(catalog.GoodChannels); good == 0 {
 		t.noContact++

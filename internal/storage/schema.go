@@ -24,6 +24,7 @@ CREATE TABLE recordings (
 	simulated INTEGER NOT NULL,
 	streams TEXT NOT NULL,
 	file_format TEXT NOT NULL,
+	trimmed INTEGER NOT NULL,
 	file_sha256 TEXT NOT NULL
 );
 CREATE TABLE epochs (
@@ -88,7 +89,8 @@ CREATE TABLE labels (
 	context TEXT NOT NULL,
 	label_start INTEGER NOT NULL,
 	label_end INTEGER NOT NULL,
-	created_at INTEGER NOT NULL
+	created_at INTEGER NOT NULL,
+	recording_id INTEGER -- the import that made it, or NULL
 );
 CREATE INDEX labels_by_end ON labels (label_end)`},
 }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"sort"
@@ -15,6 +14,8 @@ import (
 	"skill/internal/acquire"
 	"skill/internal/eeg"
 	"skill/internal/recording"
+	"skill/internal/recording/reading"
+	"skill/internal/sidecar"
 )
 
 // blockSeconds is the length of the blocks played, about that of a headband's packet.
@@ -23,7 +24,7 @@ const blockSeconds = 0.05
 // Source is an acquire.Source that plays any file that recording.Open reads.
 type Source struct {
 	path      string
-	file      *os.File
+	file      io.Closer
 	reader    recording.Reader
 	recording eeg.Recording
 
@@ -39,13 +40,18 @@ func New(path string) *Source { return &Source{path: path} }
 
 // Open starts the file from its beginning, as a recording that starts now.
 func (s *Source) Open(context.Context) (eeg.Recording, error) {
-	file, err := os.Open(s.path)
+	others, _ := sidecar.Beside(s.path)
+	file, err := sidecar.Open(s.path, others)
 	if err != nil {
 		return eeg.Recording{}, fmt.Errorf("replay: %w", err)
 	}
-	reader, err := recording.Open(file, time.UTC)
+	reader, err := recording.Open(file, reading.Options{})
 	if err != nil {
 		return eeg.Recording{}, errors.Join(fmt.Errorf("replay %s: %w", s.path, err), file.Close())
+	}
+	if reader.Recording().AppBands {
+		err := fmt.Errorf("replay %s: it has an app's band powers and no signal to play; skill import can store them", s.path)
+		return eeg.Recording{}, errors.Join(err, reader.Close(), file.Close())
 	}
 	*s = Source{path: s.path, file: file, reader: reader, recording: reader.Recording()}
 	s.recording.Device = eeg.Device{Kind: "replay", Name: filepath.Base(s.path)}
@@ -85,7 +91,7 @@ func (s *Source) Read(ctx context.Context) (eeg.Packet, error) {
 }
 
 // Close closes the file.
-func (s *Source) Close() error { return s.file.Close() }
+func (s *Source) Close() error { return errors.Join(s.reader.Close(), s.file.Close()) }
 
 // earliest gives the waiting block that is due first, or nil.
 func (s *Source) earliest() (block *eeg.Block, due time.Time) {
