@@ -28,7 +28,8 @@ demo: build ## a tour on simulated signal, in a throw-away data folder
 # Tests check us against BrainFlow, liblsl and others, if there is a Python to install them with.
 PEERS ?= $(shell $(PYTHON) -c 'import sys, ensurepip; sys.version_info >= (3, 11) and print("$(TOOLS)/peers/.ready")' 2>/dev/null)
 # Many tests wait for emulated devices, so more run at once than there are cores.
-TEST := $(GO) test -p 4 -parallel 6
+# Lint runs vet.
+TEST := $(GO) test -vet=off -p 4 -parallel 6
 # These start no goroutine, and the race detector slows their arithmetic tenfold.
 SEQUENTIAL := /internal/(dsp|metrics|pipeline/clean|recording|sleep|acquire/sim)(/|$$)
 

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"skill/internal/eeg"
+	"skill/internal/protocol"
 	"skill/internal/testkit"
 	"skill/internal/testkit/archivekit"
 	"skill/internal/testkit/daemonkit"
@@ -37,6 +38,10 @@ func TestArchivesOfEveryReleasedFormatOpenWhole(t *testing.T) {
 			testkit.Check(t, json.Unmarshal([]byte(got), &have))
 			wantIncluded(t, name+"/"+file, want, have)
 		}
+		if night := ask[protocol.SleepReply](u, 0, "sleep", "--start", 0); night.Summary.Total == 0 {
+			t.Errorf("%s: its sleep epoch is not scored: %+v", name, night.Hypnogram)
+		}
+		testkit.WantText(t, u.run(0, "check").out, "No faults")
 		d.Stop()
 
 		archive, digest := archivekit.Open(t, dir), sha256.New()

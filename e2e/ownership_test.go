@@ -34,11 +34,11 @@ func (u user) diary(start int64) string {
 	return u.file("diary.edf", file.Bytes())
 }
 
-// answers is what the archive says about a range.
-func (u user) answers(start, end int64) string {
+// answers is what the archive says about the time around midnight.
+func (u user) answers() string {
 	all := u.run(0, "sessions", "--json").out + u.run(0, "label", "list").out
 	for _, command := range [][]any{{"search", "--json"}, {"sleep", "--json"}, {"export"}, {"export", "--format", "edf"}} {
-		all += u.run(0, append(command, "--start", start, "--end", end)...).out
+		all += u.run(0, append(command, "--start", midnight-30, "--end", midnight+60)...).out
 	}
 	return all
 }
@@ -102,7 +102,7 @@ func TestAPartlyDeletedImportCanBeMadeWhole(t *testing.T) {
 	u, _ := newUser(t)
 	diary := u.diary(midnight - 30)
 	u.run(0, "import", diary, u.simulated(sim.Focused, 2, midnight+3600))
-	whole := u.answers(midnight-30, midnight+60)
+	whole := u.answers()
 	for _, span := range [][2]int64{{midnight + 7, midnight + 12}, {0, midnight + 20}, {midnight - 3, midnight + 100}} {
 		u.run(0, "delete", "--start", span[0], "--end", span[1], "--keep-labels", "--yes")
 		for _, row := range ask[protocol.SleepReply](u, 0, "sleep", "--start", midnight-30, "--end", midnight+3700).Hypnogram {
@@ -116,7 +116,7 @@ func TestAPartlyDeletedImportCanBeMadeWhole(t *testing.T) {
 			t.Error("a dry run stored epochs")
 		}
 		testkit.WantText(t, u.run(0, "import", diary).out, "Imported")
-		if u.answers(midnight-30, midnight+60) != whole {
+		if u.answers() != whole {
 			t.Errorf("after deleting %v and importing again, the answers differ", span)
 		}
 	}
@@ -195,7 +195,7 @@ func TestARestoredArchiveAnswersTheSame(t *testing.T) {
 	}
 	testkit.WantText(t, fresh.run(0, "restore", path).out, "24 epochs", "2 labels", "sleep schedule", "preferences are not applied")
 	testkit.WantText(t, fresh.run(0, "restore", u.file("piped", []byte(u.run(0, "backup", "-").out))).out, "Nothing to add")
-	if fresh.answers(midnight-30, midnight+60) != u.answers(midnight-30, midnight+60) {
+	if fresh.answers() != u.answers() {
 		t.Error("the answers differ")
 	}
 	testkit.WantText(t, fresh.run(0, "sleep-schedule").out, "01:00")

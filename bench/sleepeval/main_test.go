@@ -56,11 +56,14 @@ func TestSkippedRowsAreGapsAndFaultsAreNamed(t *testing.T) {
 
 // The model was trained on these nights, so this guards the port, and is no measure of accuracy.
 func TestTheShippedModelKnowsItsTrainingNights(t *testing.T) {
-	if testing.Short() {
-		t.Skip("stages 161 nights")
+	folder, out := t.TempDir(), strings.Builder{}
+	paths, _ := filepath.Glob(filepath.Join(testkit.DataPath(t, "sleep", "features"), "sleepedf-SC0[0-2]-*"))
+	for _, path := range paths {
+		content, err := os.ReadFile(path)
+		testkit.Check(t, err)
+		testkit.Check(t, os.WriteFile(filepath.Join(folder, filepath.Base(path)), content, 0o600))
 	}
-	var out strings.Builder
-	testkit.Check(t, evaluate(&out, testkit.DataPath(t, "sleep", "features")))
+	testkit.Check(t, evaluate(&out, folder))
 	var kappa float64
 	lines := strings.Split(strings.TrimSpace(out.String()), "\n")
 	if _, err := fmt.Sscanf(lines[len(lines)-1], "kappa %f", &kappa); err != nil || !(kappa >= 0.78) {

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -73,7 +74,7 @@ func readFeatures(file io.Reader) ([]sleep.Features, error) {
 		return nil, fmt.Errorf("its shape is %v, and %d columns are needed", header.Shape, sleep.FeatureCount)
 	}
 	var values []float32
-	if strings.HasSuffix(header.Type, "f8") {
+	if npy.TypeFrom(header.Type) == reflect.TypeFor[float64]() {
 		var wide []float64
 		err = array.Read(&wide)
 		for _, value := range wide {

@@ -13,16 +13,17 @@ import (
 )
 
 const configKeys = `Keys:
-  source         the preferred device, as a SPEC, or none
-  auto_connect   true or false: pick it up when skilld starts
-  montages       a JSON object of SPECs and their --montage
-  mains_hz       the hum to remove: 50, 60, or 0 to detect it
-  store_raw      true or false: keep the raw samples
-  lsl_outlet     off, loopback or lan: publish on the Lab Streaming Layer
-  lsl_search     loopback or lan: where to look for LSL streams
-  mdns           loopback, lan or off: where to announce skilld (after a restart)
-  port           the API's port, or 0 for a free one (after a restart)
-  auth           owner, strict or off: who needs the token (after a restart)`
+  source              the preferred device, as a SPEC, or none
+  auto_connect        true or false: pick it up when skilld starts
+  montages            a JSON object of SPECs and their --montage
+  mains_hz            the hum to remove: 50, 60, or 0 to detect it
+  store_raw           true or false: keep the raw samples
+  raw_retention_days  delete raw samples after this many days, or 0 for never
+  lsl_outlet          off, loopback or lan: publish on LSL
+  lsl_search          loopback or lan: where to look for LSL streams
+  mdns                loopback, lan or off: announce skilld (after a restart)
+  port                the API's port; 0 is a free one (after a restart)
+  auth                owner, strict or off: who needs a token (after a restart)`
 
 func (a *app) configCommand() *cobra.Command {
 	get := a.withDaemon(func(args []string) error {

@@ -80,7 +80,7 @@ func (a *app) importFiles(paths []string, params protocol.ImportParams) error {
 		}
 	}
 	if !answered {
-		return protocol.Errorf(protocol.NotRecording, "found no recording in %s", strings.Join(paths, ", "))
+		return protocol.Errorf(protocol.NotRecording, "found no recording in the folder %s", strings.Join(paths, ", "))
 	}
 	return firstErr
 }

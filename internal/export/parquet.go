@@ -29,7 +29,7 @@ var parquetFields = map[kind]struct {
 }
 
 type parquetTable[R any] struct {
-	out     *parquet.Writer
+	out     *parquet.GenericWriter[any]
 	columns []column[R]
 	values  parquet.Row
 }
@@ -44,7 +44,7 @@ func newParquetTable[R any](w io.Writer, columns []column[R]) *parquetTable[R] {
 		}
 	}
 	schema := parquet.NewSchema("skill", parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface()))
-	return &parquetTable[R]{columns: columns, out: parquet.NewWriter(w, schema,
+	return &parquetTable[R]{columns: columns, out: parquet.NewGenericWriter[any](w, schema,
 		parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(groupRows), parquet.CreatedBy("skilld", protocol.Version, ""))}
 }
 

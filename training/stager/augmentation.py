@@ -56,7 +56,7 @@ def _white_noise(powers: Floats, rng: np.random.Generator) -> Floats:
     noise = np.median(levels[:, -1]) * np.exp(rng.uniform(-2, 2) + wander[:, None])
     shares = np.exp(powers[:, BANDS])
     band_densities = shares / shares.sum(axis=1, keepdims=True) * (levels @ LEVEL_WIDTHS)[:, None] / BAND_WIDTHS
-    return np.log1p(noise / np.hstack([levels, band_densities]))
+    return np.asarray(np.log1p(noise / np.hstack([levels, band_densities])))
 
 
 def _placement(stages: Stages, rng: np.random.Generator) -> Floats:
