@@ -167,3 +167,9 @@ func TestAPulseInAnEDFIsMeasuredOrItsAbsenceIsWarnedOf(t *testing.T) {
 		}
 	}
 }
+
+func TestACleanFileHasAnEmptyListOfWarnings(t *testing.T) {
+	u, _ := newUser(t)
+	path := u.file("clean.csv", testkit.MuseCSV(time.Unix(midnight, 0), simkit.EEG(sim.Options{Seed: 1}, 6), nil, nil))
+	testkit.WantText(t, u.run(0, "import", path, "--json").out, `"warnings":[]`)
+}

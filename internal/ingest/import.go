@@ -91,6 +91,9 @@ func (j *importJob) run(ctx context.Context) (reply protocol.ImportReply, err er
 	default:
 		err = j.addToStored(ctx)
 	}
+	if j.reply.Warnings == nil {
+		j.reply.Warnings = []string{} // a list in JSON, and not null
+	}
 	return j.reply, err
 }
 
