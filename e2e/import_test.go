@@ -114,8 +114,26 @@ func TestAFileWithoutAStartSaysWhatWasAssumed(t *testing.T) {
 	path := u.file("lsl.csv", testkit.MuseCSV(time.Unix(2000, 0), simkit.EEG(sim.Options{Seed: 1}, 6), nil, nil))
 	testkit.Check(t, os.Chtimes(path, time.Time{}, time.Unix(midnight, 0)))
 	reply := ask[protocol.ImportReply](u, 0, "import", path)
-	if testkit.WantText(t, strings.Join(reply.Warnings, "\n"), "modification time", "--start"); reply.Start != midnight {
+	if testkit.WantText(t, strings.Join(reply.Warnings, "\n"), "modification time", "--start"); reply.Start != midnight-6 || !reply.StartAssumed {
 		t.Errorf("it starts at %s", reply.Start)
+	}
+}
+
+func TestFilesWithoutAStartThatWereCopiedTogetherAllFindRoom(t *testing.T) {
+	u, _ := newUser(t)
+	args := []any{"import"}
+	for seed := range 3 {
+		file := testkit.MuseCSV(time.Unix(2000, 0), simkit.EEG(sim.Options{Seed: uint64(seed)}, 6), map[int]int{0: 7}, nil)
+		args = append(args, u.file(fmt.Sprint(seed, ".csv"), file))
+	}
+	if remarks := u.run(0, append(args, "--dry-run")...).err; strings.Contains(remarks, "overlaps") || strings.Contains(remarks, "future") {
+		t.Errorf("a dry run says %s", remarks)
+	}
+	for _, want := range []string{"moved back", "already imported"} {
+		testkit.WantText(t, u.run(0, args...).err, want)
+		if sessions := ask[protocol.SessionsReply](u, 0, "sessions").Sessions; len(sessions) != 3 || sessions[0].End.Time().After(time.Now()) {
+			t.Errorf("sessions %+v", sessions)
+		}
 	}
 }
 

@@ -108,7 +108,7 @@ func (a *app) printRemarks(path string, file protocol.ImportReply) {
 // warnOfOverlap says what the daemon cannot in a dry run, where it keeps none of the earlier recordings. It adds the file's to them.
 func (a *app) warnOfOverlap(file protocol.ImportReply, earlier []protocol.ImportReply) []protocol.ImportReply {
 	for _, recording := range file.All() {
-		if recording.RecordingID != 0 {
+		if recording.RecordingID != 0 || recording.StartAssumed {
 			continue
 		}
 		for _, other := range earlier {

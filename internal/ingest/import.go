@@ -39,7 +39,7 @@ func (g *Ingester) Import(ctx context.Context, params protocol.ImportParams, fil
 	var replies []protocol.ImportReply
 	var refusals []protocol.Refusal
 	for _, item := range items {
-		job := importJob{Ingester: g, params: params, zone: options.Zone, item: item}
+		job := importJob{Ingester: g, params: params, zone: options.Zone, scratchDir: options.ScratchDir, item: item}
 		if len(items) > 1 || params.Name == "" && item.Path != "" {
 			job.params.Name = shortened(path.Base(item.Path), maxNameBytes)
 		}

@@ -12,6 +12,7 @@ import (
 	"skill/internal/eeg"
 	"skill/internal/protocol"
 	"skill/internal/recording"
+	"skill/internal/recording/scratch"
 	"skill/internal/storage"
 )
 
@@ -20,21 +21,39 @@ var errAlreadyImported = errors.New("already imported")
 // importJob is the import of one recording.
 type importJob struct {
 	*Ingester
-	params protocol.ImportParams
-	zone   *time.Location
-	item   recording.Item
-	reader recording.Reader
-	reply  protocol.ImportReply
+	params     protocol.ImportParams
+	zone       *time.Location
+	scratchDir string
+	item       recording.Item
+	reader     recording.Reader
+	reply      protocol.ImportReply
 }
 
 // storeRecording imports a recording that has EEG.
 func (j *importJob) storeRecording(ctx context.Context) (err error) {
 	described := j.reader.Recording()
 	described.Device.Name = j.reply.Name
-	if described.Start, err = j.chooseStart(described.Start); err != nil {
+	if described.Start, err = j.knownStart(described.Start); err != nil {
 		return err
 	}
-	staged, counts, err := j.stage(ctx, described, j.KeepRaw && !j.params.DryRun, j.reader.Next)
+	next := j.reader.Next
+	if described.Start.IsZero() {
+		file, err := scratch.New(j.scratchDir)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		var length time.Duration
+		if length, next, err = j.spool(ctx, file); err != nil {
+			return err
+		}
+		digest, err := j.reader.Digest()
+		if err != nil {
+			return badFile(err)
+		}
+		described.Start = j.assumeStart(length, digest)
+	}
+	staged, counts, err := j.stage(ctx, described, j.KeepRaw && !j.params.DryRun, next)
 	if err != nil {
 		return err
 	}
@@ -65,7 +84,7 @@ func (j *importJob) storeRecording(ctx context.Context) (err error) {
 	if errors.Is(err, errAlreadyImported) {
 		return j.repeat(ctx, staged, counts, candidate, stored)
 	}
-	if protocol.CodeOf(err) == protocol.Overlap && j.params.Start == nil && j.reader.Recording().Start.IsZero() {
+	if protocol.CodeOf(err) == protocol.Overlap && j.reply.StartAssumed {
 		return fmt.Errorf("it gives no start time, and at the one assumed %w", err)
 	}
 	if !j.params.DryRun {

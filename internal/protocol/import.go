@@ -6,14 +6,14 @@ const MaxImportBytes = 64 << 30
 // ErrImportTooLarge refuses a file over MaxImportBytes.
 var ErrImportTooLarge = Errorf(TooLarge, "it is over %d GiB, which is the limit: split it, or unpack it", MaxImportBytes>>30)
 
-// fileSpacing separates recordings that a given start lays out; it is over the gap that ends a session.
-const fileSpacing = 180
+// FileSpacing separates recordings that a given start lays out; it is over the gap that ends a session.
+const FileSpacing = 180
 
 // ImportParams describes the file that is the request's body.
 type ImportParams struct {
 	Name     string   `json:"name,omitempty" doc:"the file's name, kept as the device name"`
 	Start    *Seconds `json:"start_utc,omitempty" doc:"time of the first sample, in place of the file's own"`
-	Modified *Seconds `json:"modified_utc,omitempty" doc:"assumed as the start if the file has none; default: now"`
+	Modified *Seconds `json:"modified_utc,omitempty" doc:"assumed as the end if the file has no start; default: now"`
 	DryRun   bool     `json:"dry_run,omitempty" doc:"read and check, but store nothing"`
 	Zone     string   `json:"tz,omitempty" doc:"zone of times that the file gives without one, such as Europe/Paris or +01:00; default: the daemon's"`
 	Rate     float64  `json:"sample_rate,omitempty" doc:"EEG rate in Hz, in place of the file's own"`
@@ -41,6 +41,8 @@ type ImportReply struct {
 	Epochs   int      `json:"n_epochs"`
 	Warnings []string `json:"warnings"`
 	DryRun   bool     `json:"dry_run"`
+	// StartAssumed says that neither the file nor the request gave the start.
+	StartAssumed bool `json:"start_assumed,omitempty"`
 	// AlreadyImported says that the archive had this file, and nothing changed.
 	AlreadyImported bool `json:"already_imported"`
 	// MergedFiles gave the recording its other streams.
@@ -69,7 +71,7 @@ func (r ImportReply) HasEEG() bool { return len(r.Channels) > 0 }
 func (r ImportReply) NextStart(start *Seconds) *Seconds {
 	for _, recording := range r.All() {
 		if start != nil && recording.HasEEG() {
-			start = new(max(*start, recording.End) + fileSpacing)
+			start = new(max(*start, recording.End) + FileSpacing)
 		}
 	}
 	return start
