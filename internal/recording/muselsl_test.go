@@ -2,6 +2,7 @@ package recording_test
 
 import (
 	"bytes"
+	"fmt"
 	"reflect"
 	"regexp"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"skill/internal/eeg"
+	"skill/internal/recording/reading"
 	"skill/internal/testkit"
 )
 
@@ -122,4 +124,12 @@ func FuzzMuse(f *testing.F) {
 	f.Add(museCSV(20))
 	f.Add([]byte("\xef\xbb\xbftitle\r\ntimestamps;TP9;Marker\r\n1,000;\"2,5\";a\r\n1,004;nan;0\r\n1,008;1;0\r\n9;1;1\r\n"))
 	f.Fuzz(readAnything)
+}
+
+// A spreadsheet's General format keeps ten digits of a Unix time.
+func TestTimesInWholeSecondsMakeNoGap(t *testing.T) {
+	for _, first := range []int{0, 100, 250} {
+		file := "timestamps,TP9,AF7,AF8,TP10\n" + lines(3000, func(i int) string { return fmt.Sprint(start.Unix()+int64(first+i)/256, cellsAt(i, 4, ",")) })
+		mustReadText(t, file, reading.Options{}).want(t, "muselsl eeg[TP9..TP10]@256 n=3000")
+	}
 }

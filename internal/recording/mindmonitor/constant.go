@@ -68,10 +68,6 @@ func (c *constant) next(packets []eeg.Packet) ([]eeg.Packet, error) {
 		return packets, nil
 	}
 	rows := c.rows.waiting[:run.Rows]
-	// Less than a second of rows is too little to tell a short loss from a late delivery.
-	if gap := c.shift + run.First - end; end > 0 && len(c.rows.waiting) < limit && gap <= int64(limit) {
-		c.shift -= gap
-	}
 	c.block.First, c.block.Skew = c.shift+run.First, run.Skew
 	fillBlock(&c.block, rows)
 	packets = append(packets, c.block)

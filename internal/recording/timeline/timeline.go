@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	lookaheadSeconds = 4   // how long rows must stay late to show a loss
-	delaySeconds     = 0.2 // how late a packet often is
+	lookaheadSeconds = 4 // how long rows must stay late to show a loss
+	delaySeconds     = 1 // how late a packet may be, or seem if its timestamp is in whole seconds
 	segmentSeconds   = 0.5
 	segmentCount     = 9   // the floor is the median of this many segments' minima
 	skewSegments     = 16  // the time constant with which skew follows the floor
@@ -109,8 +109,8 @@ func (t *Timeline) lostBeforeNext() int64 {
 	}
 	floor := t.floor.level + float64(t.lost)
 	least := t.leastLoss()
-	if delay := delaySeconds * t.rate; float64(len(ahead)) < delay {
-		least = max(least, delay) // the file ends too soon to show late rows catching up
+	if delay := delaySeconds * t.rate; float64(len(ahead)) <= delay {
+		least = max(least, delay+1) // the file ends too soon to show late rows catching up
 	}
 	if !noneBelow(ahead, floor+least) {
 		return 0
