@@ -48,6 +48,8 @@ func TestPlainCSV(t *testing.T) {
 		"one channel":        {lines(1000, func(i int) string { return cellsAt(i, 1, "") }), rate, "csv eeg[ch1..ch1]@250 n=1000"},
 		"picked":             {"Cz,ECG,Pz,O1\n" + lines(1000, func(i int) string { return cellsAt(i, 4, ",")[1:] }), both, untimed},
 		"others are not EEG": {"Cz,O1,EOG,ECG,Cz_alpha,humidity\n" + lines(1000, func(i int) string { return cellsAt(i, 6, ",")[1:] }), rate, untimed},
+		"about the EEG":      {"eeg_timestamp,Cz,O1,eeg_id,EEG.Interpolated,EEG.RawCq,EEG.MarkerHardware\n" + strings.ReplaceAll(plainRows(elapsedSeconds), "\n", ",7,0,500,0\n"), reading.Options{}, timed},
+		"OpenViBE":           {"Time:250Hz,Cz,O1\n" + plainRows(elapsedSeconds), reading.Options{}, timed},
 		"markers and motion": {
 			"Cz,O1,AccX,AccY,AccZ,trigger,note\n" + lines(1000, func(i int) string {
 				return fmt.Sprint(cellsAt(i, 2, ",")[1:], ",0.1,0.2,9.8,", codeAt(i/10, 3), ",", map[int]string{50: "dozed off"}[i])
@@ -96,7 +98,7 @@ func TestLocalTimesRunOnWhenSummerTimeChanges(t *testing.T) {
 
 func TestPlainCSVUnits(t *testing.T) {
 	volts := lines(300, func(i int) string { return fmt.Sprint(50e-6 * math.Sin(float64(i)/7)) })
-	for header, unit := range map[string]string{"Cz (V)": "", "Cz_V": "", "Cz": "V", "Cz [mV]": "volts"} {
+	for header, unit := range map[string]string{"Cz (V)": "", "Cz_V": "", "Cz/V": "", "Cz": "V", "Cz [mV]": "volts"} {
 		c := mustReadText(t, header+"\n"+volts, reading.Options{Rate: 250, Unit: unit}).want(t, "csv eeg[Cz..Cz]@250 n=300")
 		wantSamples(t, c.samples[eeg.EEG][0], waves(1, 300)[0], 1)
 	}

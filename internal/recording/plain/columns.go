@@ -11,16 +11,18 @@ import (
 )
 
 var (
-	// withUnit matches "Cz (mV)", "Cz [mV]" and "Cz_mV".
-	withUnit = regexp.MustCompile(`(?i)^(.+?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|[ _]((?:micro|milli|[uµμmn])?(?:v|volts?|s|secs?|seconds)))$`)
+	// withUnit matches "Cz (mV)", "Cz [mV]", "Cz/mV" and "Cz_mV".
+	withUnit = regexp.MustCompile(`(?i)^(.+?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|[ _/]((?:micro|milli|[uµμmn])?(?:v|volts?|s|secs?|seconds)))$`)
 
-	timeName    = regexp.MustCompile(`(?i)^(t|ts|times?|(unix|lsl|elapsed|date)[ _]?time(stamp)?|time[ _]?stamps?|seconds?|secs?|ms|millis(econds)?)$`)
+	timeName    = regexp.MustCompile(`(?i)^(t|ts|times?|(unix|lsl|elapsed|date|eeg|sample)[ _.]?(time([ _]?stamps?)?|ts)|time[ _]?stamps?|time:\d+hz|seconds?|secs?|ms|millis(econds)?)$`)
 	markerName  = regexp.MustCompile(`(?i)^(markers?|stim(ulus)?|sti|trig(gers?)?|events?|status|labels?|class)([ _]?(\d+|id|code|channel))?$`)
 	noteName    = regexp.MustCompile(`(?i)^(notes?|comments?|annotations?)$`)
 	indexName   = regexp.MustCompile(`(?i)^(unnamed.*|index|idx|row|n|#|counter|samples?([ _]?(index|number|no|count))?)?$`)
 	channelName = regexp.MustCompile(`(?i)^(ch|chan|channel|exg|electrode)[ _-]?(channel )?\d+$`)
 	// derivedName matches what was computed from EEG, such as "AF7_alpha".
 	derivedName = regexp.MustCompile(`(?i)delta|theta|alpha|beta|gamma|power|psd|mean|std|quality|imped|hsi`)
+	// aboutName matches what a program notes about its EEG, such as "eeg_id" and Emotiv's "EEG.RawCq".
+	aboutName = regexp.MustCompile(`(?i)time|index|count|rate|label|offset|interpolat|marker|cq$|[ _.](id|idx|seq)$|^eq\.`)
 
 	secondsIn = map[string]float64{
 		"s": 1, "sec": 1, "secs": 1, "second": 1, "seconds": 1,
@@ -63,7 +65,7 @@ func sortNamed(plan *rows.Plan) (c columns) {
 		case indexName.MatchString(name):
 		case role == sensor.Accel && len(c.axes) < 3 && sensor.OnAxis(label, "xyz"[len(c.axes):][:1]):
 			c.axes = append(c.axes, column)
-		case role != sensor.EEG && role != sensor.Unknown, derivedName.MatchString(name), unit != "" && !isVoltage:
+		case role != sensor.EEG && role != sensor.Unknown, derivedName.MatchString(name), aboutName.MatchString(name), unit != "" && !isVoltage:
 			c.others = append(c.others, channel)
 		case role == sensor.EEG || channelName.MatchString(label):
 			c.eeg = append(c.eeg, channel)
