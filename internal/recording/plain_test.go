@@ -98,7 +98,7 @@ func TestLocalTimesRunOnWhenSummerTimeChanges(t *testing.T) {
 
 func TestPlainCSVUnits(t *testing.T) {
 	volts := lines(300, func(i int) string { return fmt.Sprint(50e-6 * math.Sin(float64(i)/7)) })
-	for header, unit := range map[string]string{"Cz (V)": "", "Cz_V": "", "Cz/V": "", "Cz": "V", "Cz [mV]": "volts"} {
+	for header, unit := range map[string]string{"Cz (V)": "", "Cz_V": "", "Cz/V": "", "Cz\n[V]": "", "Cz": "V", "Cz [mV]": "volts"} {
 		c := mustReadText(t, header+"\n"+volts, reading.Options{Rate: 250, Unit: unit}).want(t, "csv eeg[Cz..Cz]@250 n=300")
 		wantSamples(t, c.samples[eeg.EEG][0], waves(1, 300)[0], 1)
 	}

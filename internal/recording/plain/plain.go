@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"skill/internal/eeg"
+	"skill/internal/eeg/sensor"
 	"skill/internal/recording/reading"
 	"skill/internal/recording/rows"
 )
@@ -38,12 +39,32 @@ func scan(head []byte) (rows.Preview, bool) {
 	}
 	first := preview.Lines[0]
 	if named, ok := preview.WithHeader(); ok && len(named.Header) >= len(first.Cells) && (len(first.Cells) > 1 || len(named.Header) == 1) {
-		return named, true
+		return withUnitsRow(named), true
 	}
 	if isColumnNumbers(first) {
 		preview.DropLine()
 	}
 	return preview, len(preview.Lines) > 0
+}
+
+// withUnitsRow takes a header that is only a row of units, and joins them to the names above it.
+func withUnitsRow(units rows.Preview) rows.Preview {
+	isVoltage := func(unit string) bool {
+		_, known := sensor.Microvolts(strings.Trim(unit, "()[]"))
+		return known
+	}
+	named := units
+	named.Titles = named.Titles[:len(named.Titles)-1]
+	named, ok := named.WithHeader()
+	if !ok || len(named.Header) < len(units.Header) || !slices.ContainsFunc(units.Header, isVoltage) {
+		return units
+	}
+	for column, unit := range units.Header {
+		if unit = strings.Trim(unit, "()[]"); isVoltage(unit) || secondsIn[strings.ToLower(unit)] != 0 {
+			named.Header[column] += " (" + unit + ")"
+		}
+	}
+	return named
 }
 
 // isColumnNumbers knows the header that pandas gives to columns without names.
