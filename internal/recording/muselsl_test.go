@@ -133,3 +133,11 @@ func TestTimesInWholeSecondsMakeNoGap(t *testing.T) {
 		mustReadText(t, file, reading.Options{}).want(t, "muselsl eeg[TP9..TP10]@256 n=3000")
 	}
 }
+
+func TestAPersonsOwnTableWithMuseNames(t *testing.T) {
+	file := "timestamp,TP9,marker\n" + lines(1000, func(i int) string {
+		return fmt.Sprint(float64(i)*1000/256, ",", float64(i%17)*1e-6, ",", 1+i/500)
+	}, [2]int{300, 400})
+	wantTextRefused(t, file, reading.Options{Rate: 256}, "give --unit")
+	mustReadText(t, file, reading.Options{Rate: 256, Unit: "V"}).want(t, "muselsl eeg[TP9..TP9]@256 n=900 gap=300+100 1@0 2@500")
+}

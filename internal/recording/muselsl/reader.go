@@ -41,7 +41,7 @@ func Open(in io.Reader, options reading.Options) (reading.Decoder, error) {
 	return rows.Open(in, options, planTable)
 }
 
-func planTable(head []byte, _ reading.Options) (rows.Plan, error) {
+func planTable(head []byte, options reading.Options) (rows.Plan, error) {
 	preview, found := rows.Scan(head, func(l rows.Line) bool { return findColumns(l.Cells).writer() != unknownWriter })
 	if !found {
 		return rows.Plan{}, errors.New("it has no header line")
@@ -54,6 +54,12 @@ func planTable(head []byte, _ reading.Options) (rows.Plan, error) {
 	case len(c.eeg) > 0:
 		plan.Streams[eeg.EEG], plan.KnownRates, plan.PacketRows = c.eeg, eegRates, eegPacketRows
 		c.unknown = append(c.unknown, c.sensorNames...)
+		// People give their own tables these names too.
+		if err := plan.CheckMicrovolts(c.eeg, math.Inf(1)); err != nil && options.Unit == "" {
+			return plan, err
+		}
+		plan.ChooseTimeUnit(options.Rate)
+		plan.MarkerLevels = slices.ContainsFunc(c.markers, func(column int) bool { return isHeld(plan.Column(column)) })
 	case len(c.ppg) > 0:
 		plan.Streams[eeg.PPG], plan.Rate, plan.PacketRows = c.ppg, ppgRate, ppgPacketRows
 	default:
@@ -84,6 +90,18 @@ func planTable(head []byte, _ reading.Options) (rows.Plan, error) {
 		plan.Warn("left out as not EEG: %.200s", strings.Join(c.unknown, ", "))
 	}
 	return plan, nil
+}
+
+// isHeld reports whether a code stays on many rows running, which no marker of muselsl's does.
+func isHeld(codes []float64) bool {
+	const enoughRows = 32
+	run := 0
+	for i := 1; i < len(codes) && run < enoughRows; i++ {
+		if run++; codes[i] == 0 || codes[i] != codes[i-1] {
+			run = 0
+		}
+	}
+	return run == enoughRows
 }
 
 // motionSensor tells two files with the same header apart. A gyroscope at rest may read

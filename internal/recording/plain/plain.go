@@ -114,7 +114,7 @@ func plan(head []byte, options reading.Options) (rows.Plan, error) {
 			return p, err
 		}
 	}
-	chooseTimeUnit(&p, options.Rate)
+	p.ChooseTimeUnit(options.Rate)
 	return p, nil
 }
 
@@ -160,40 +160,18 @@ func chooseChannels(p *rows.Plan, c columns, options reading.Options) error {
 
 // assumeUnit takes channels without a unit for µV, if they change from row to row as EEG in µV does.
 func assumeUnit(p *rows.Plan) error {
-	const least, most = 0.1, 1000 // µV
-	var steps []float64
-	assumed := false
+	const most = 1000 // µV
+	var assumed []rows.Channel
 	for i, channel := range p.Streams[eeg.EEG] {
-		if channel.Scale != 0 {
-			continue
-		}
-		p.Streams[eeg.EEG][i].Scale, assumed = 1, true
-		values := p.Column(channel.Column)
-		for i := 1; i < len(values); i++ {
-			if step := math.Abs(values[i] - values[i-1]); step > 0 {
-				steps = append(steps, step)
-			}
+		if channel.Scale == 0 {
+			p.Streams[eeg.EEG][i].Scale, assumed = 1, append(assumed, channel)
 		}
 	}
-	if len(steps) > 0 {
-		slices.Sort(steps)
-		if step := steps[len(steps)/2]; step < least || step > most {
-			return fmt.Errorf("it states no unit, and its values, which change by about %.2g a sample, do not look like µV: give --unit V, mV, uV or nV", step)
-		}
+	if err := p.CheckMicrovolts(assumed, most); err != nil {
+		return err
 	}
-	if assumed {
+	if len(assumed) > 0 {
 		p.Warn("it states no unit: µV is assumed, and --unit sets another")
 	}
 	return nil
-}
-
-// chooseTimeUnit takes bare numbers for seconds, unless the user's rate shows a smaller unit.
-func chooseTimeUnit(p *rows.Plan, given float64) {
-	if p.Time == rows.None || p.TimeUnit != 0 || given == 0 {
-		return
-	}
-	if stamps := p.Column(p.Time); len(stamps) > 1 {
-		span := stamps[len(stamps)-1] - stamps[0]
-		p.TimeUnit = rows.Nearest([]float64{1, 1e-3, 1e-6, 1e-9}, float64(len(stamps))/given/span)[0]
-	}
 }
