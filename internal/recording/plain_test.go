@@ -67,7 +67,7 @@ func TestPlainCSV(t *testing.T) {
 func TestPlainCSVStarts(t *testing.T) {
 	for _, stamp := range []func(int) string{
 		writtenAs("2006-01-02 15:04:05.000"), writtenAs("02.01.2006 3:04:05.000 PM"), writtenAs("2006/01/02 15:04:05.000 -0700"),
-		writtenAs("02-Jan-2006 15:04:05.000"),
+		writtenAs("02-Jan-2006 15:04:05.000"), writtenAs("2-Jan-06 15:04:05.000"),
 		func(i int) string { return arrival(i, 1, 250).UTC().Format(time.RFC3339Nano) },
 		func(i int) string { return fmt.Sprint(arrival(i, 1, 250).UnixNano()) },
 	} {

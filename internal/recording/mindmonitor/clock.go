@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"skill/internal/eeg"
+	"skill/internal/recording/dates"
 	"skill/internal/recording/table"
 )
 
@@ -27,7 +28,7 @@ type clock struct {
 	start   time.Time
 	warning string
 	started bool
-	order   dateOrder
+	dates   dates.Column
 	dated   bool
 	origin  float64 // the first row's whole minute or second, on the scale of minuteOf
 	lead    float64 // the first row's seconds past origin
@@ -115,7 +116,7 @@ func (c *clock) minuteOf(s stamp, text string) (float64, bool) {
 	var date time.Time
 	if s.date != "" {
 		var ok bool
-		if date, c.order, ok = parseDate(s.date, c.order); !ok {
+		if date, ok = c.dates.Read(s.date); !ok {
 			return 0, false
 		}
 	}

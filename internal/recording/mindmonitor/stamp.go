@@ -22,7 +22,6 @@ var (
 	stampPattern = regexp.MustCompile(`(?i)^(?:(.*?)[ T,_]+)??(\d\d?):(\d\d)(?::(\d\d?(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(z|utc|[+-]\d\d:?\d\d)?$`)
 	// minutesPattern is what Excel shows, and so saves, of a time with milliseconds.
 	minutesPattern = regexp.MustCompile(`^(\d\d?):(\d\d[.,]\d+)$`)
-	datePattern    = regexp.MustCompile(`^(?:[[:alpha:]]+,? )??([[:alnum:]]+?)(?:st|nd|rd|th)?([-/., ]+)([[:alnum:]]+?)(?:st|nd|rd|th)?[-/., ]+(\d+)\.?$`)
 )
 
 func parseStamp(text string) (s stamp, ok bool) {
@@ -75,52 +74,4 @@ func parseSeconds(text []byte) (seconds float64, ok bool) {
 	}
 	seconds = float64(digits) / float64(scale)
 	return seconds, len(text) > 0 && seconds <= 60
-}
-
-// dateOrder says whether the day or the month comes first, in a date that ends with its year.
-type dateOrder int
-
-const (
-	undecided dateOrder = iota
-	dayFirst
-	monthFirst
-)
-
-// parseDate gives midnight UTC of a date, and the order that it shows. If either
-// order would do and none is given, the time is zero.
-func parseDate(text string, order dateOrder) (_ time.Time, _ dateOrder, ok bool) {
-	parts := datePattern.FindStringSubmatch(text)
-	if parts == nil {
-		return time.Time{}, order, false
-	}
-	first, firstNamed := dateField(parts[1])
-	second, secondNamed := dateField(parts[3])
-	year, _ := strconv.Atoi(parts[4])
-	month, day := second, first
-	switch {
-	case len(parts[1]) == 4 && !firstNamed:
-		year, day = first, year
-	case firstNamed, order == monthFirst, order == undecided && second > 12:
-		month, day, order = first, second, monthFirst
-	case secondNamed, order == dayFirst, first > 12, parts[2] == ".", first == second:
-		order = dayFirst
-	default:
-		return time.Time{}, undecided, first > 0 && second > 0
-	}
-	if year < 100 {
-		year += 2000
-	}
-	date := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
-	return date, order, year < 10000 && int(date.Month()) == month && date.Day() == day
-}
-
-// dateField gives a number or an English month's, and 0 for anything else.
-func dateField(text string) (number int, named bool) {
-	for month := time.January; month <= time.December; month++ {
-		if len(text) >= 3 && strings.HasPrefix(strings.ToLower(month.String()), strings.ToLower(text)) {
-			return int(month), true
-		}
-	}
-	number, _ = strconv.Atoi(text)
-	return number, false
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"skill/internal/recording/dates"
 	"skill/internal/recording/table"
 )
 
@@ -33,7 +34,6 @@ func UnixUnit(stamp float64) float64 {
 var (
 	// writtenTime matches anything for a date, a time of day, AM or PM, and a zone.
 	writtenTime = regexp.MustCompile(`(?i)^'?(?:(.+?)[ T_]+)?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?) ?([AP]M)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$`)
-	writtenDate = regexp.MustCompile(`^(\d{1,4})([-/.])(\d\d?)[-/.](\d{1,4})$`)
 )
 
 // IsWrittenTime reports whether text is a time of day, with or without a date.
@@ -55,6 +55,7 @@ type clock struct {
 	unit    float64 // seconds
 	written bool
 	epoch   epoch
+	dates   dates.Column
 
 	first, last float64 // seconds
 }
@@ -99,7 +100,8 @@ func (c *clock) readWritten(text string) (seconds float64, ok bool) {
 	if hours > 24 || minutes > 59 || seconds >= 61 {
 		return 0, false
 	}
-	year, month, date, dated := readDate(parts[1])
+	date, dated := c.dates.Read(parts[1])
+	dated = dated && date.Unix() >= firstUnixSecond && date.Unix() < lastUnixSecond
 	if c.epoch == unread {
 		if c.epoch = midnight; dated {
 			c.epoch = unix
@@ -114,13 +116,9 @@ func (c *clock) readWritten(text string) (seconds float64, ok bool) {
 		return seconds, true
 	}
 	if !dated {
-		// A date such as 01/02 follows one that told day from month, so it is the day of the last row or the next.
-		last := time.Unix(int64(c.last), 0).In(c.zoneOf(parts[6]))
-		if year, month, date = last.Date(); hours < last.Hour()-12 {
-			date++
-		}
+		return 0, false
 	}
-	minute := time.Date(year, month, date, hours, minutes, 0, 0, c.zoneOf(parts[6]))
+	minute := time.Date(date.Year(), date.Month(), date.Day(), hours, minutes, 0, 0, c.zoneOf(parts[6]))
 	return float64(c.nearestAlike(minute).Unix()) + seconds, true
 }
 
@@ -146,39 +144,6 @@ func (c *clock) zoneOf(text string) *time.Location {
 	}
 	return time.FixedZone("", offset)
 }
-
-// readDate takes only a date that cannot be mistaken, which 01/02/2026 can.
-func readDate(text string) (year int, month time.Month, date int, ok bool) {
-	parts := writtenDate.FindStringSubmatch(text)
-	if parts == nil {
-		return readMonthName(text)
-	}
-	a, b, c := atoi(parts[1]), atoi(parts[3]), atoi(parts[4])
-	switch {
-	case len(parts[1]) == 4:
-		year, month, date = a, time.Month(b), c
-	case len(parts[4]) == 4 && (parts[2] == "." || a > 12 || a == b):
-		year, month, date = c, time.Month(b), a
-	case len(parts[4]) == 4 && b > 12:
-		year, month, date = c, time.Month(a), b
-	}
-	return year, month, date, isPlausibleYear(year) && month >= 1 && month <= 12 && date >= 1 && date <= 31
-}
-
-func readMonthName(text string) (year int, month time.Month, date int, ok bool) {
-	if text == "" {
-		return 0, 0, 0, false
-	}
-	words := strings.Join(strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(" ,-./", r) }), " ")
-	for _, layout := range []string{"2 Jan 2006", "Jan 2 2006", "2 January 2006", "January 2 2006"} {
-		if t, err := time.Parse(layout, words); err == nil {
-			return t.Year(), t.Month(), t.Day(), isPlausibleYear(t.Year())
-		}
-	}
-	return 0, 0, 0, false
-}
-
-func isPlausibleYear(year int) bool { return year >= 1980 && year < 2100 }
 
 func atoi(digits string) int {
 	n, _ := strconv.Atoi(digits)
