@@ -76,6 +76,11 @@ func TestPlainCSVStarts(t *testing.T) {
 			t.Errorf("%s is read as %v", stamp(0), c.Start)
 		}
 	}
+	for header, layout := range map[string]string{"Date,Time": "2006-01-02,15:04:05.000", "date": "2006-01-02 15:04:05.000"} {
+		if c := mustReadText(t, header+",Cz,O1\n"+plainRows(writtenAs(layout)), reading.Options{}); !c.Start.Equal(start) {
+			t.Errorf("under %s, the start is %v", header, c.Start)
+		}
+	}
 	// 03/01 may be in March or January.
 	c := mustReadText(t, "time,Cz,O1\n"+plainRows(writtenAs("01/02/2006 15:04:05.000")), reading.Options{})
 	if !c.Start.IsZero() || c.timeOfDay != 22*time.Hour+30*time.Minute+15*time.Second {

@@ -15,6 +15,7 @@ var (
 	withUnit = regexp.MustCompile(`(?i)^(.+?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|[ _/]((?:micro|milli|[uµμmn])?(?:v|volts?|s|secs?|seconds)))$`)
 
 	timeName    = regexp.MustCompile(`(?i)^(t|ts|times?|(unix|lsl|elapsed|date|eeg|sample)[ _.]?(time([ _]?stamps?)?|ts)|time[ _]?stamps?|time:\d+hz|seconds?|secs?|ms|millis(econds)?)$`)
+	timeOfDay   = regexp.MustCompile(`^\d\d?:`)
 	markerName  = regexp.MustCompile(`(?i)^(markers?|stim(ulus)?|sti|trig(gers?)?|events?|status|labels?|class)([ _]?(\d+|id|code|channel))?$`)
 	noteName    = regexp.MustCompile(`(?i)^(notes?|comments?|annotations?)$`)
 	indexName   = regexp.MustCompile(`(?i)^(unnamed.*|index|idx|row|n|#|counter|samples?([ _]?(index|number|no|count))?)?$`)
@@ -45,6 +46,7 @@ type columns struct {
 }
 
 func sortNamed(plan *rows.Plan) (c columns) {
+	date := rows.None
 	for column, name := range plan.Header {
 		label, unit := splitUnit(name)
 		scale, isVoltage := sensor.Microvolts(unit)
@@ -58,6 +60,8 @@ func sortNamed(plan *rows.Plan) (c columns) {
 			if plan.Time == rows.None {
 				plan.Time, plan.TimeUnit = column, max(secondsIn[strings.ToLower(unit)], secondsIn[strings.ToLower(label)])
 			}
+		case strings.EqualFold(name, "date"):
+			date = column
 		case markerName.MatchString(label):
 			plan.Markers = append(plan.Markers, column)
 		case noteName.MatchString(label):
@@ -74,6 +78,14 @@ func sortNamed(plan *rows.Plan) (c columns) {
 		default:
 			c.unknown = append(c.unknown, channel)
 		}
+	}
+	cells := plan.Lines[0].Cells
+	switch {
+	case date == rows.None || max(date, plan.Time) >= len(cells):
+	case plan.Time == rows.None && rows.IsWrittenTime(cells[date]):
+		plan.Time = date
+	case plan.Time != rows.None && timeOfDay.MatchString(cells[plan.Time]):
+		plan.Date = date
 	}
 	return c
 }

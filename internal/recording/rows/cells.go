@@ -17,7 +17,7 @@ func (p *parser) readTime() (float64, error) {
 	} else if column < 0 {
 		column += p.table.Cells() - None
 	}
-	seconds, err := p.clock.read(p.table, column)
+	seconds, err := p.clock.read(p.table, column, p.Date)
 	if err != nil {
 		return 0, err
 	}

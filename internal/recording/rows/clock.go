@@ -61,7 +61,7 @@ type clock struct {
 }
 
 // read gives a cell in seconds, or NaN if it is missing.
-func (c *clock) read(t *table.Loose, column int) (float64, error) {
+func (c *clock) read(t *table.Loose, column, dateColumn int) (float64, error) {
 	if c.epoch == unread {
 		c.written = IsWrittenTime(t.Text(column))
 	}
@@ -69,7 +69,11 @@ func (c *clock) read(t *table.Loose, column int) (float64, error) {
 		if len(t.Cell(column)) == 0 {
 			return math.NaN(), nil
 		}
-		if seconds, ok := c.readWritten(t.Text(column)); ok {
+		text := t.Text(column)
+		if dateColumn != None {
+			text = t.Text(dateColumn) + " " + text
+		}
+		if seconds, ok := c.readWritten(text); ok {
 			return seconds, nil
 		}
 		return 0, t.CellError(column, "is not a time like the first row's")

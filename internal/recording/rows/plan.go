@@ -69,6 +69,8 @@ type Plan struct {
 	// Time holds numbers or dates and times. If it is negative and not None, it counts from
 	// the row's end: see FromEnd.
 	Time int
+	// Date holds the day, if Time has only the time of day.
+	Date int
 	// TimeUnit is the seconds in one of Time's numbers, or 0 to tell it from their size.
 	TimeUnit float64
 	// Counter holds the device's number for a sample or a packet.
@@ -91,7 +93,7 @@ type Plan struct {
 
 // NewPlan gives a plan for rows of one width, with no columns chosen.
 func NewPlan(preview Preview, width int) Plan {
-	return Plan{Preview: preview, MinWidth: width, MaxWidth: width, Time: None, Counter: None, PacketRows: 1}
+	return Plan{Preview: preview, MinWidth: width, MaxWidth: width, Time: None, Date: None, Counter: None, PacketRows: 1}
 }
 
 // FromEnd gives a Time for rows of varying width: the column that has that many after it.

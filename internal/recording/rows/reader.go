@@ -81,9 +81,9 @@ func (r *Reader) Recording() eeg.Recording { return r.recording }
 // FirstTimestamp gives the first row's time in seconds, on whichever clock the file has.
 func (r *Reader) FirstTimestamp() float64 { return r.parser.clock.first }
 
-// TimeOfDay gives the start of a file that has the time but not the day.
+// TimeOfDay gives the start of a file that has the time but not the day. Times that begin at 0:00:00 are a stopwatch's.
 func (r *Reader) TimeOfDay() (time.Duration, bool) {
-	if c := r.parser.clock; c.epoch == midnight {
+	if c := r.parser.clock; c.epoch == midnight && c.first != 0 {
 		return time.Duration(math.Round(c.first*1e6)) * time.Microsecond, true
 	}
 	return 0, false
