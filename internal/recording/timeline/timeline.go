@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	lookaheadSeconds = 4 // how long rows must stay late to show a loss
-	delaySeconds     = 1 // how late a packet may be, or seem if its timestamp is in whole seconds
+	lookaheadSeconds = 4   // how long rows must stay late to show a loss
+	delaySeconds     = 0.2 // how late a packet often is
 	segmentSeconds   = 0.5
 	segmentCount     = 9   // the floor is the median of this many segments' minima
 	skewSegments     = 16  // the time constant with which skew follows the floor
@@ -39,6 +39,10 @@ type Timeline struct {
 	lost       int64
 	cleanAfter int64 // the first row far enough from any jitter
 
+	// Rows that share a timestamp, as when it is in whole seconds, seem late by up to their count.
+	latest           float64
+	alike, mostAlike int
+
 	floor floor
 }
 
@@ -55,6 +59,11 @@ func (t *Timeline) Push(seconds float64) {
 	if t.pushed == 0 {
 		t.origin = seconds
 	}
+	if seconds != t.latest {
+		t.latest, t.alike = seconds, 0
+	}
+	t.alike++
+	t.mostAlike = max(t.mostAlike, t.alike)
 	lateness := (seconds-t.origin)*t.rate - float64(t.pushed)
 	if n := len(t.waiting); n > 0 && lateness < t.waiting[n-1]-rounding {
 		t.cleanAfter = t.pushed + int64(t.lookahead)
@@ -109,7 +118,7 @@ func (t *Timeline) lostBeforeNext() int64 {
 	}
 	floor := t.floor.level + float64(t.lost)
 	least := t.leastLoss()
-	if delay := delaySeconds * t.rate; float64(len(ahead)) <= delay {
+	if delay := max(delaySeconds*t.rate, min(float64(t.mostAlike), t.rate)); float64(len(ahead)) <= delay {
 		least = max(least, delay+1) // the file ends too soon to show late rows catching up
 	}
 	if !noneBelow(ahead, floor+least) {
