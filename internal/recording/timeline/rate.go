@@ -31,18 +31,35 @@ func NominalRate(times []float64, known []float64) (rate float64, isKnown bool) 
 	return measured, false
 }
 
-// medianRate is the rate over the median span of that many rows.
+// medianRate is the rate over the median span of at least that many rows. Spans lie between
+// changes of the timestamp, the only rows whose time is known if it is coarse.
 func medianRate(times []float64, span int) float64 {
 	span = max(1, min(span, len(times)/4))
-	lengths := make([]float64, len(times)-span)
-	for i := range lengths {
-		lengths[i] = times[i+span] - times[i]
+	var changes, all []int
+	for row := range times {
+		if all = append(all, row); row > 0 && times[row] != times[row-1] {
+			changes = append(changes, row)
+		}
 	}
-	slices.Sort(lengths)
-	if median := lengths[len(lengths)/2]; median > 0 {
-		return float64(span) / median
+	periods := periodsBetween(times, changes, span)
+	if len(periods) == 0 {
+		periods = periodsBetween(times, all, span)
+	}
+	slices.Sort(periods)
+	if median := periods[len(periods)/2]; median > 0 {
+		return 1 / median
 	}
 	return 0
+}
+
+// periodsBetween gives the seconds a row, from each of some rows to the first of them that is a span later.
+func periodsBetween(times []float64, rows []int, span int) (periods []float64) {
+	for _, from := range rows {
+		if i, _ := slices.BinarySearch(rows, from+span); i < len(rows) {
+			periods = append(periods, (times[rows[i]]-times[from])/float64(rows[i]-from))
+		}
+	}
+	return periods
 }
 
 // rateBetweenJumps is the mean rate over the steps that are shorter than jump.
