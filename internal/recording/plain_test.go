@@ -49,6 +49,7 @@ func TestPlainCSV(t *testing.T) {
 		"picked":             {"Cz,ECG,Pz,O1\n" + lines(1000, func(i int) string { return cellsAt(i, 4, ",")[1:] }), both, untimed},
 		"others are not EEG": {"Cz,O1,EOG,ECG,Cz_alpha,humidity\n" + lines(1000, func(i int) string { return cellsAt(i, 6, ",")[1:] }), rate, untimed},
 		"about the EEG":      {"eeg_timestamp,Cz,O1,eeg_id,EEG.Interpolated,EEG.RawCq,EEG.MarkerHardware\n" + strings.ReplaceAll(plainRows(elapsedSeconds), "\n", ",7,0,500,0\n"), reading.Options{}, timed},
+		"mostly words":       {"who,task,place,time,Cz,O1\n" + plainRows(func(i int) string { return "S1,rest,lab," + elapsedSeconds(i) }), reading.Options{}, timed},
 		"OpenViBE":           {"Time:250Hz,Cz,O1\n" + plainRows(elapsedSeconds), reading.Options{}, timed},
 		"markers and motion": {
 			"Cz,O1,AccX,AccY,AccZ,trigger,note\n" + lines(1000, func(i int) string {

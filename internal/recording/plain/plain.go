@@ -35,7 +35,7 @@ func isSamples(l rows.Line) bool {
 func scan(head []byte) (rows.Preview, bool) {
 	preview, found := rows.Scan(head, isSamples)
 	if !found {
-		return preview, false
+		return scanWordy(head)
 	}
 	first := preview.Lines[0]
 	if named, ok := preview.WithHeader(); ok && len(named.Header) >= len(first.Cells) && (len(first.Cells) > 1 || len(named.Header) == 1) {
@@ -45,6 +45,27 @@ func scan(head []byte) (rows.Preview, bool) {
 		preview.DropLine()
 	}
 	return preview, len(preview.Lines) > 0
+}
+
+// scanWordy finds a table that has as many words as numbers in a row, by an electrode's name above a number.
+func scanWordy(head []byte) (rows.Preview, bool) {
+	preview, found := rows.Scan(head, hasNumber)
+	if found {
+		preview, found = preview.WithHeader()
+	}
+	if !found || len(preview.Header) < len(preview.Lines[0].Cells) {
+		return preview, false
+	}
+	for column, value := range preview.Lines[0].Values {
+		if label, _ := splitUnit(preview.Header[column]); !math.IsNaN(value) && sensor.RoleOf(label) == sensor.EEG {
+			return preview, true
+		}
+	}
+	return preview, false
+}
+
+func hasNumber(l rows.Line) bool {
+	return slices.ContainsFunc(l.Values, func(value float64) bool { return !math.IsNaN(value) })
 }
 
 // withUnitsRow takes a header that is only a row of units, and joins them to the names above it.
@@ -85,7 +106,14 @@ func isColumnNumbers(l rows.Line) bool {
 func Recognise(head []byte) bool {
 	const enough = 3
 	preview, found := scan(head)
-	return found && len(preview.Lines) >= enough && !slices.ContainsFunc(preview.Lines[:enough], func(l rows.Line) bool { return !isSamples(l) })
+	if !found || len(preview.Lines) < enough {
+		return false
+	}
+	isRow := isSamples
+	if !isSamples(preview.Lines[0]) {
+		isRow = hasNumber
+	}
+	return !slices.ContainsFunc(preview.Lines[:enough], func(l rows.Line) bool { return !isRow(l) })
 }
 
 // Open reads a file.
