@@ -39,7 +39,7 @@ func (g *Ingester) Import(ctx context.Context, params protocol.ImportParams, fil
 	var replies []protocol.ImportReply
 	var refusals []protocol.Refusal
 	for _, item := range items {
-		job := importJob{Ingester: g, params: params, zone: options.Zone, item: item}
+		job := importJob{Ingester: g, params: params, zone: options.Zone, scratchDir: options.ScratchDir, item: item}
 		if len(items) > 1 || params.Name == "" && item.Path != "" {
 			job.params.Name = shortened(path.Base(item.Path), maxNameBytes)
 		}
@@ -90,6 +90,9 @@ func (j *importJob) run(ctx context.Context) (reply protocol.ImportReply, err er
 		err = j.storeRecording(ctx)
 	default:
 		err = j.addToStored(ctx)
+	}
+	if j.reply.Warnings == nil {
+		j.reply.Warnings = []string{} // a list in JSON, and not null
 	}
 	return j.reply, err
 }

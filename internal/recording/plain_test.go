@@ -48,6 +48,9 @@ func TestPlainCSV(t *testing.T) {
 		"one channel":        {lines(1000, func(i int) string { return cellsAt(i, 1, "") }), rate, "csv eeg[ch1..ch1]@250 n=1000"},
 		"picked":             {"Cz,ECG,Pz,O1\n" + lines(1000, func(i int) string { return cellsAt(i, 4, ",")[1:] }), both, untimed},
 		"others are not EEG": {"Cz,O1,EOG,ECG,Cz_alpha,humidity\n" + lines(1000, func(i int) string { return cellsAt(i, 6, ",")[1:] }), rate, untimed},
+		"about the EEG":      {"eeg_timestamp,Cz,O1,eeg_id,EEG.Interpolated,EEG.RawCq,EEG.MarkerHardware\n" + strings.ReplaceAll(plainRows(elapsedSeconds), "\n", ",7,0,500,0\n"), reading.Options{}, timed},
+		"mostly words":       {"who,task,place,time,Cz,O1\n" + plainRows(func(i int) string { return "S1,rest,lab," + elapsedSeconds(i) }), reading.Options{}, timed},
+		"OpenViBE":           {"Time:250Hz,Cz,O1\n" + plainRows(elapsedSeconds), reading.Options{}, timed},
 		"markers and motion": {
 			"Cz,O1,AccX,AccY,AccZ,trigger,note\n" + lines(1000, func(i int) string {
 				return fmt.Sprint(cellsAt(i, 2, ",")[1:], ",0.1,0.2,9.8,", codeAt(i/10, 3), ",", map[int]string{50: "dozed off"}[i])
@@ -65,13 +68,18 @@ func TestPlainCSV(t *testing.T) {
 func TestPlainCSVStarts(t *testing.T) {
 	for _, stamp := range []func(int) string{
 		writtenAs("2006-01-02 15:04:05.000"), writtenAs("02.01.2006 3:04:05.000 PM"), writtenAs("2006/01/02 15:04:05.000 -0700"),
-		writtenAs("02-Jan-2006 15:04:05.000"),
+		writtenAs("02-Jan-2006 15:04:05.000"), writtenAs("2-Jan-06 15:04:05.000"),
 		func(i int) string { return arrival(i, 1, 250).UTC().Format(time.RFC3339Nano) },
 		func(i int) string { return fmt.Sprint(arrival(i, 1, 250).UnixNano()) },
 	} {
 		c := mustReadText(t, "timestamp,Cz,O1\n"+plainRows(stamp), reading.Options{}).want(t, "csv eeg[Cz..O1]@250 n=900 gap=300+100")
 		if !c.Start.Equal(start) {
 			t.Errorf("%s is read as %v", stamp(0), c.Start)
+		}
+	}
+	for header, layout := range map[string]string{"Date,Time": "2006-01-02,15:04:05.000", "date": "2006-01-02 15:04:05.000"} {
+		if c := mustReadText(t, header+",Cz,O1\n"+plainRows(writtenAs(layout)), reading.Options{}); !c.Start.Equal(start) {
+			t.Errorf("under %s, the start is %v", header, c.Start)
 		}
 	}
 	// 03/01 may be in March or January.
@@ -96,7 +104,7 @@ func TestLocalTimesRunOnWhenSummerTimeChanges(t *testing.T) {
 
 func TestPlainCSVUnits(t *testing.T) {
 	volts := lines(300, func(i int) string { return fmt.Sprint(50e-6 * math.Sin(float64(i)/7)) })
-	for header, unit := range map[string]string{"Cz (V)": "", "Cz_V": "", "Cz": "V", "Cz [mV]": "volts"} {
+	for header, unit := range map[string]string{"Cz (V)": "", "Cz_V": "", "Cz/V": "", "Cz\n[V]": "", "Cz": "V", "Cz [mV]": "volts"} {
 		c := mustReadText(t, header+"\n"+volts, reading.Options{Rate: 250, Unit: unit}).want(t, "csv eeg[Cz..Cz]@250 n=300")
 		wantSamples(t, c.samples[eeg.EEG][0], waves(1, 300)[0], 1)
 	}

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"skill/internal/eeg"
+	"skill/internal/eeg/sensor"
 	"skill/internal/recording/reading"
 	"skill/internal/recording/rows"
 )
@@ -34,16 +35,57 @@ func isSamples(l rows.Line) bool {
 func scan(head []byte) (rows.Preview, bool) {
 	preview, found := rows.Scan(head, isSamples)
 	if !found {
-		return preview, false
+		return scanWordy(head)
 	}
 	first := preview.Lines[0]
 	if named, ok := preview.WithHeader(); ok && len(named.Header) >= len(first.Cells) && (len(first.Cells) > 1 || len(named.Header) == 1) {
-		return named, true
+		return withUnitsRow(named), true
 	}
 	if isColumnNumbers(first) {
 		preview.DropLine()
 	}
 	return preview, len(preview.Lines) > 0
+}
+
+// scanWordy finds a table that has as many words as numbers in a row, by an electrode's name above a number.
+func scanWordy(head []byte) (rows.Preview, bool) {
+	preview, found := rows.Scan(head, hasNumber)
+	if found {
+		preview, found = preview.WithHeader()
+	}
+	if !found || len(preview.Header) < len(preview.Lines[0].Cells) {
+		return preview, false
+	}
+	for column, value := range preview.Lines[0].Values {
+		if label, _ := splitUnit(preview.Header[column]); !math.IsNaN(value) && sensor.RoleOf(label) == sensor.EEG {
+			return preview, true
+		}
+	}
+	return preview, false
+}
+
+func hasNumber(l rows.Line) bool {
+	return slices.ContainsFunc(l.Values, func(value float64) bool { return !math.IsNaN(value) })
+}
+
+// withUnitsRow takes a header that is only a row of units, and joins them to the names above it.
+func withUnitsRow(units rows.Preview) rows.Preview {
+	isVoltage := func(unit string) bool {
+		_, known := sensor.Microvolts(strings.Trim(unit, "()[]"))
+		return known
+	}
+	named := units
+	named.Titles = named.Titles[:len(named.Titles)-1]
+	named, ok := named.WithHeader()
+	if !ok || len(named.Header) < len(units.Header) || !slices.ContainsFunc(units.Header, isVoltage) {
+		return units
+	}
+	for column, unit := range units.Header {
+		if unit = strings.Trim(unit, "()[]"); isVoltage(unit) || secondsIn[strings.ToLower(unit)] != 0 {
+			named.Header[column] += " (" + unit + ")"
+		}
+	}
+	return named
 }
 
 // isColumnNumbers knows the header that pandas gives to columns without names.
@@ -64,7 +106,14 @@ func isColumnNumbers(l rows.Line) bool {
 func Recognise(head []byte) bool {
 	const enough = 3
 	preview, found := scan(head)
-	return found && len(preview.Lines) >= enough && !slices.ContainsFunc(preview.Lines[:enough], func(l rows.Line) bool { return !isSamples(l) })
+	if !found || len(preview.Lines) < enough {
+		return false
+	}
+	isRow := isSamples
+	if !isSamples(preview.Lines[0]) {
+		isRow = hasNumber
+	}
+	return !slices.ContainsFunc(preview.Lines[:enough], func(l rows.Line) bool { return !isRow(l) })
 }
 
 // Open reads a file.
@@ -93,7 +142,7 @@ func plan(head []byte, options reading.Options) (rows.Plan, error) {
 			return p, err
 		}
 	}
-	chooseTimeUnit(&p, options.Rate)
+	p.ChooseTimeUnit(options.Rate)
 	return p, nil
 }
 
@@ -139,40 +188,18 @@ func chooseChannels(p *rows.Plan, c columns, options reading.Options) error {
 
 // assumeUnit takes channels without a unit for µV, if they change from row to row as EEG in µV does.
 func assumeUnit(p *rows.Plan) error {
-	const least, most = 0.1, 1000 // µV
-	var steps []float64
-	assumed := false
+	const most = 1000 // µV
+	var assumed []rows.Channel
 	for i, channel := range p.Streams[eeg.EEG] {
-		if channel.Scale != 0 {
-			continue
-		}
-		p.Streams[eeg.EEG][i].Scale, assumed = 1, true
-		values := p.Column(channel.Column)
-		for i := 1; i < len(values); i++ {
-			if step := math.Abs(values[i] - values[i-1]); step > 0 {
-				steps = append(steps, step)
-			}
+		if channel.Scale == 0 {
+			p.Streams[eeg.EEG][i].Scale, assumed = 1, append(assumed, channel)
 		}
 	}
-	if len(steps) > 0 {
-		slices.Sort(steps)
-		if step := steps[len(steps)/2]; step < least || step > most {
-			return fmt.Errorf("it states no unit, and its values, which change by about %.2g a sample, do not look like µV: give --unit V, mV, uV or nV", step)
-		}
+	if err := p.CheckMicrovolts(assumed, most); err != nil {
+		return err
 	}
-	if assumed {
+	if len(assumed) > 0 {
 		p.Warn("it states no unit: µV is assumed, and --unit sets another")
 	}
 	return nil
-}
-
-// chooseTimeUnit takes bare numbers for seconds, unless the user's rate shows a smaller unit.
-func chooseTimeUnit(p *rows.Plan, given float64) {
-	if p.Time == rows.None || p.TimeUnit != 0 || given == 0 {
-		return
-	}
-	if stamps := p.Column(p.Time); len(stamps) > 1 {
-		span := stamps[len(stamps)-1] - stamps[0]
-		p.TimeUnit = rows.Nearest([]float64{1, 1e-3, 1e-6, 1e-9}, float64(len(stamps))/given/span)[0]
-	}
 }

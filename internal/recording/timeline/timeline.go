@@ -39,6 +39,10 @@ type Timeline struct {
 	lost       int64
 	cleanAfter int64 // the first row far enough from any jitter
 
+	// Rows that share a timestamp, as when it is in whole seconds, seem late by up to their count.
+	latest           float64
+	alike, mostAlike int
+
 	floor floor
 }
 
@@ -55,6 +59,11 @@ func (t *Timeline) Push(seconds float64) {
 	if t.pushed == 0 {
 		t.origin = seconds
 	}
+	if seconds != t.latest {
+		t.latest, t.alike = seconds, 0
+	}
+	t.alike++
+	t.mostAlike = max(t.mostAlike, t.alike)
 	lateness := (seconds-t.origin)*t.rate - float64(t.pushed)
 	if n := len(t.waiting); n > 0 && lateness < t.waiting[n-1]-rounding {
 		t.cleanAfter = t.pushed + int64(t.lookahead)
@@ -109,8 +118,8 @@ func (t *Timeline) lostBeforeNext() int64 {
 	}
 	floor := t.floor.level + float64(t.lost)
 	least := t.leastLoss()
-	if delay := delaySeconds * t.rate; float64(len(ahead)) < delay {
-		least = max(least, delay) // the file ends too soon to show late rows catching up
+	if delay := max(delaySeconds*t.rate, min(float64(t.mostAlike), t.rate)); float64(len(ahead)) <= delay {
+		least = max(least, delay+1) // the file ends too soon to show late rows catching up
 	}
 	if !noneBelow(ahead, floor+least) {
 		return 0
