@@ -117,7 +117,11 @@ func newHardNight(t *testing.T, length time.Duration, encoder *zuna.Model) *hard
 		live = ingester.Record(recording, pipeline.Handlers{Epoch: func(eeg.Epoch) {}, Gap: func(eeg.Gap) {}})
 	}
 	n.Packet = func(packet eeg.Packet) { report(live.Push(packet)) }
-	n.End = func(error) { report(live.Close()) }
+	n.End = func(error) {
+		var backlog ingest.Backlog
+		live.Close(&backlog)
+		report(backlog.Close())
+	}
 	return n
 }
 

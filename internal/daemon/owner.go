@@ -7,7 +7,6 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"skill/internal/acquire"
 	"skill/internal/acquire/devices"
@@ -26,7 +25,7 @@ type owner struct {
 	device    *device
 	publisher *publisher
 	retention *custody.Retention
-	loss      atomic.Pointer[error]
+	backlog   ingest.Backlog
 
 	// mu is held through each switch, and never by a recorder's goroutine or for the status.
 	mu       sync.Mutex
@@ -103,15 +102,7 @@ func (o *owner) close() error {
 	defer o.mu.Unlock()
 	o.halt()
 	o.publisher.reach(reachOff)
-	if loss := o.loss.Load(); loss != nil {
-		return *loss
-	}
-	return nil
-}
-
-func (o *owner) noteLoss(err error) {
-	o.log.Error(err.Error())
-	o.loss.Store(&err)
+	return o.backlog.Close()
 }
 
 // ingester follows the preferences as they are now.
@@ -141,10 +132,7 @@ func sourceOf(d protocol.Device) string {
 }
 
 func (o *owner) warnings() []string {
-	warnings := o.publisher.warnings()
-	if loss := o.loss.Load(); loss != nil {
-		warnings = append(warnings, (*loss).Error())
-	}
+	warnings := append(o.publisher.warnings(), o.backlog.Warnings()...)
 	if l, connected := o.device.connection(); connected {
 		warnings = slices.Concat(warnings, l.warnings(), l.wrongRate())
 	}

@@ -145,9 +145,7 @@ func (r *recorder) take(packet eeg.Packet) {
 }
 
 func (r *recorder) end(cause error) {
-	if err := r.live.Close(); err != nil {
-		r.owner.noteLoss(fmt.Errorf("the end of a recording is lost: %w", err))
-	}
+	r.live.Close(&r.owner.backlog)
 	r.live = nil
 	r.owner.publisher.end()
 	reason := "the recording has ended"

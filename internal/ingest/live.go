@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"sync/atomic"
@@ -22,13 +21,13 @@ type Live struct {
 	ingester *Ingester
 	writer   *storage.Writer
 	due      chan struct{}
-	done     chan error
+	done     chan struct{}
 	problem  atomic.Pointer[error]
 }
 
 // Record begins a live recording. The handlers run inside Push and Close. The caller must Close it.
 func (g *Ingester) Record(recording eeg.Recording, handlers pipeline.Handlers) *Live {
-	l := &Live{ingester: g, writer: g.Archive.Record(recording, g.KeepRaw), due: make(chan struct{}, 1), done: make(chan error)}
+	l := &Live{ingester: g, writer: g.Archive.Record(recording, g.KeepRaw), due: make(chan struct{}, 1), done: make(chan struct{})}
 	onEpoch := handlers.Epoch
 	handlers.Epoch = func(epoch eeg.Epoch) {
 		select {
@@ -45,11 +44,22 @@ func (g *Ingester) Record(recording eeg.Recording, handlers pipeline.Handlers) *
 // Push takes the source's next packet. One that is refused changes nothing.
 func (l *Live) Push(packet eeg.Packet) error { return l.push(packet) }
 
-// Close stores what is left.
-func (l *Live) Close() error {
+// Close stores what is left, or leaves it to the backlog if the disk refuses it.
+func (l *Live) Close(backlog *Backlog) {
 	l.pipeline.Finish()
 	close(l.due)
-	return <-l.done
+	<-l.done
+	if l.feed = (feed{}); l.flush() == nil { // only its rows are needed from here on
+		backlog.release(l)
+	} else {
+		backlog.hold(l)
+	}
+}
+
+func (l *Live) release() {
+	if err := l.writer.Close(); err != nil {
+		l.ingester.Log.Warn("cannot close a day file", "error", err)
+	}
 }
 
 // Warnings says if the recording is not reaching the disk. Any goroutine may call it.
@@ -58,10 +68,14 @@ func (l *Live) Warnings() []string {
 	if problem := l.problem.Load(); problem != nil {
 		warnings = append(warnings, fmt.Sprintf("the recording is held in memory, because it cannot be written: %v", *problem))
 	}
-	if dropped := l.writer.DroppedSamples(); dropped > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d raw samples were given up while the disk refused them; their epochs are kept", dropped))
+	return append(warnings, warnOfDropped(l.writer.DroppedSamples())...)
+}
+
+func warnOfDropped(samples int64) []string {
+	if samples == 0 {
+		return nil
 	}
-	return warnings
+	return []string{fmt.Sprintf("%d raw samples were given up while the disk refused them; their epochs are kept", samples)}
 }
 
 func (l *Live) keepWriting() {
@@ -71,13 +85,13 @@ func (l *Live) keepWriting() {
 		select {
 		case _, open := <-l.due:
 			if !open {
-				l.done <- errors.Join(l.flush(), l.writer.Close())
+				close(l.done)
 				return
 			}
 		case <-timer.C:
 		}
 		timer.Reset(flushInterval)
-		l.report(l.flush())
+		_ = l.flush() // it is reported, and tried again
 	}
 }
 
@@ -86,6 +100,7 @@ func (l *Live) flush() error {
 	if len(keys) > 0 {
 		l.ingester.Stored(storage.Span{First: slices.Min(keys), Last: slices.Max(keys)})
 	}
+	l.report(err)
 	return err
 }
 

@@ -11,8 +11,8 @@ import (
 	"skill/internal/sleep"
 )
 
-// maxBufferedSamples bounds the raw signal held while the disk refuses it: 32 MB, about two hours of a Muse.
-const maxBufferedSamples = 8 << 20
+// MaxBufferedSamples bounds the raw signal held while the disk refuses it: 32 MB, about two hours of a Muse.
+const MaxBufferedSamples = 8 << 20
 
 // Buffer collects a recording's rows in memory, so that adding never waits for
 // the disk. One goroutine may add while another flushes.
@@ -174,22 +174,42 @@ func (b *Buffer) restore(unwritten map[Day]*batch) {
 		b.batches[day] = older
 	}
 	if len(unwritten) > 0 {
-		b.dropOldestRaw()
+		b.dropOldestRaw(MaxBufferedSamples)
 	}
 }
 
-func (b *Buffer) dropOldestRaw() {
+// LimitRaw gives up the oldest unwritten raw samples beyond a number, and counts those that stay.
+func (b *Buffer) LimitRaw(limit int) int {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.dropOldestRaw(limit)
+}
+
+func (b *Buffer) dropOldestRaw(limit int) (kept int) {
 	held := 0
 	for _, day := range slices.Backward(slices.Sorted(maps.Keys(b.batches))) {
 		batch := b.batches[day]
 		for i, chunk := range slices.Backward(batch.chunks) {
 			size := chunk.Len() * len(chunk.Samples)
-			if held += size; held > maxBufferedSamples {
+			if held += size; held > limit {
 				batch.chunks = slices.Delete(batch.chunks, i, i+1)
 				b.dropped += int64(size)
+			} else {
+				kept = held
 			}
 		}
 	}
+	return kept
+}
+
+// Rows counts the unwritten rows other than raw samples.
+func (b *Buffer) Rows() (rows int) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for _, t := range b.batches {
+		rows += len(t.epochs) + len(t.sleep) + len(t.markers) + len(t.gaps)
+	}
+	return rows
 }
 
 // write stores the batch whole or not at all, and gives its epochs' keys.
