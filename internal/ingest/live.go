@@ -42,7 +42,12 @@ func (g *Ingester) Record(recording eeg.Recording, handlers pipeline.Handlers) *
 }
 
 // Push takes the source's next packet. One that is refused changes nothing.
-func (l *Live) Push(packet eeg.Packet) error { return l.push(packet) }
+func (l *Live) Push(packet eeg.Packet) error {
+	if marker, ok := packet.(eeg.Marker); ok && !l.writer.Reaches(marker.Sample) {
+		return fmt.Errorf("a marker names sample %d, which lies over a day from the recording", marker.Sample)
+	}
+	return l.push(packet)
+}
 
 // Close stores what is left, or leaves it to the backlog if the disk refuses it.
 func (l *Live) Close(backlog *Backlog) {

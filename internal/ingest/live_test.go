@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"log/slog"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -103,4 +104,21 @@ func TestTheBacklogIsBounded(t *testing.T) {
 		testkit.WantText(t, strings.Join(backlog.Warnings(), "\n"), "held in memory (2)", "is lost (recordings: 1)", "1800000 raw samples")
 		testkit.WantError(t, backlog.Close(), "recordings: 3")
 	})
+}
+
+func TestAMarkerFarFromTheRecordingIsRefused(t *testing.T) {
+	g, mend := onBadDisk(t)
+	mend()
+	l := recordASecond(t, g, noon)
+	const day = 100 * 24 * 3600
+	for _, sample := range []int64{math.MinInt64, -1 << 52, -day - 1, day + 101, 1 << 52, math.MaxInt64} {
+		testkit.WantError(t, l.Push(eeg.Marker{Sample: sample}), "over a day")
+	}
+	for _, sample := range []int64{-day, 50, day + 100} {
+		testkit.Check(t, l.Push(eeg.Marker{Sample: sample}))
+	}
+	l.Close(&Backlog{})
+	if markers, err := g.Archive.Markers(t.Context(), storage.Always); err != nil || len(markers) != 3 {
+		t.Errorf("stored %v, with %v", markers, err)
+	}
 }

@@ -39,6 +39,16 @@ func (a *Archive) Markers(ctx context.Context, span Span) ([]Marker, error) {
 	return markers, err
 }
 
+// Reaches reports whether a marker at that sample lies within a day of the EEG so far. One further
+// off would be found by no query or deletion, and its time may overflow.
+func (w *Writer) Reaches(sample int64) bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	seconds := float64(sample) / w.recording.Streams[eeg.EEG].Rate
+	length := w.recording.End.Sub(w.recording.Start) - w.skews[eeg.EEG]
+	return seconds >= -dayMillis/1000 && seconds <= length.Seconds()+dayMillis/1000
+}
+
 // markerFiles widens a span to the days that may hold its markers. One that came before its samples is
 // filed with the samples of that moment, and a file may list all of its markers first.
 func (a *Archive) markerFiles(span Span) Span {
