@@ -123,7 +123,7 @@ func (a *Archive) eraseInDay(day Day, cuts []cut, resumed bool) error {
 	})
 }
 
-// eraseLabels scrubs the file even for no ids: its WAL may hold labels that were edited or deleted one by one.
+// eraseLabels scrubs the file even for no ids: scrubLabels may have failed.
 func (a *Archive) eraseLabels(ids []int64) error {
 	list, err := json.Marshal(append([]int64{}, ids...))
 	if err == nil {

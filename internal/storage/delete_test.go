@@ -185,10 +185,7 @@ func TestWhatIsDeletedIsInNoFile(t *testing.T) {
 	}
 	addLabel(t, archive, "a private thought", midnight+110, midnight+120)
 	addLabel(t, archive, "the whole morning", midnight, midnight+150)
-	addLabel(t, archive, "deleted by itself", midnight, midnight)
-	_, err := archive.DeleteLabel(t.Context(), 3)
-	testkit.Check(t, err)
-	traces := [][]byte{[]byte("a private thought"), []byte("deleted by itself")}
+	traces := [][]byte{[]byte("a private thought")}
 	for at := int64(100); at < 200; at += 10 {
 		embedding, _ := binary.Append(nil, binary.LittleEndian, archivekit.Epoch(0, float64(midnight%1000+at)/100, nil).Embedding[:2])
 		traces = append(traces, []byte(markerText(midnight+at)), embedding)
@@ -298,5 +295,19 @@ func TestExpiryTakesOnlyOldRawSamplesAndGivesTheSpaceBack(t *testing.T) {
 	wantHoldings(t, archive, want)
 	if now := len(folderBytes(t, dir)); now >= size {
 		t.Errorf("from %d to %d bytes", size, now)
+	}
+}
+
+func TestALabelsOldWordsAreInNoFile(t *testing.T) {
+	dir := t.TempDir()
+	archive := archivekit.Open(t, dir)
+	addLabel(t, archive, "edited secret", 1, 2)
+	addLabel(t, archive, "deleted secret", 1, 2)
+	_, err := archive.UpdateLabel(t.Context(), 1, new("harmless"), nil)
+	if all := folderBytes(t, dir); err != nil || bytes.Contains(all, []byte("edited secret")) || !bytes.Contains(all, []byte("deleted secret")) {
+		t.Errorf("after editing, the wrong words are on disk (%v)", err)
+	}
+	if _, err = archive.DeleteLabel(t.Context(), 2); err != nil || bytes.Contains(folderBytes(t, dir), []byte("secret")) {
+		t.Errorf("a deleted label is on disk (%v)", err)
 	}
 }

@@ -26,15 +26,20 @@ func (a *Archive) AddLabel(ctx context.Context, label Label) (Label, error) {
 		label.Text, label.Context, label.Start, label.End, label.CreatedAt)
 }
 
-// UpdateLabel replaces a label's text or context, whichever is not nil.
+// UpdateLabel replaces a label's text or context, whichever is not nil. The old words are left in no file.
 func (a *Archive) UpdateLabel(ctx context.Context, id int64, text, labelContext *string) (Label, error) {
+	defer a.scrubLabels()
 	return a.changeLabel(ctx, id, "UPDATE labels SET text = coalesce(?, text), context = coalesce(?, context) WHERE id = ?", text, labelContext, id)
 }
 
-// DeleteLabel removes a label, and gives what it was.
+// DeleteLabel removes a label from the file's very bytes, and gives what it was.
 func (a *Archive) DeleteLabel(ctx context.Context, id int64) (Label, error) {
+	defer a.scrubLabels()
 	return a.changeLabel(ctx, id, "DELETE FROM labels WHERE id = ?", id)
 }
+
+// scrubLabels does not fail a change that is made: after a full disk, the next change or deletion scrubs.
+func (a *Archive) scrubLabels() { _ = scrub(a.labels) }
 
 func (a *Archive) changeLabel(ctx context.Context, id int64, statement string, args ...any) (Label, error) {
 	var changed []Label
