@@ -33,3 +33,12 @@ func (x *Index) Forget(ctx context.Context, deletion func() (epochsGone bool)) e
 	x.Stored(storage.Always)
 	return nil
 }
+
+// dropOutdated forgets the graph and its file once a resumed deletion may have taken epochs. It needs the lock.
+func (x *Index) dropOutdated() {
+	if x.outdated.Swap(false) {
+		_ = os.Remove(x.path) // if it stays, loading finds it stale
+		x.graph, x.unsaved, x.keepFile = nil, 0, false
+		x.Stored(storage.Always)
+	}
+}

@@ -39,6 +39,8 @@ type Index struct {
 	pending []storage.Span
 	// deleting counts the deletions that wait for an update to give way.
 	deleting atomic.Int32
+	// outdated says that epochs may have gone outside Forget.
+	outdated atomic.Bool
 
 	// updating is a lock that a waiter can give up on. It guards the fields below.
 	updating chan struct{}
@@ -51,6 +53,10 @@ type Index struct {
 func New(archive *storage.Archive, encoder, path string, log *slog.Logger) *Index {
 	x := &Index{archive: archive, encoder: encoder, path: path, log: log, wake: make(chan struct{}, 1), updating: make(chan struct{}, 1)}
 	x.Stored(storage.Always)
+	archive.OnResumedDeletion(func() {
+		x.outdated.Store(true)
+		x.Stored(storage.Always)
+	})
 	return x
 }
 
@@ -110,7 +116,7 @@ func (x *Index) lock(ctx context.Context) error {
 func (x *Index) unlock() { <-x.updating }
 
 func (x *Index) update(ctx context.Context) error {
-	if x.graph == nil {
+	if x.dropOutdated(); x.graph == nil {
 		if err := x.load(ctx); err != nil {
 			return err
 		}
@@ -218,7 +224,7 @@ func sameVector(a, b []float32) bool {
 func (x *Index) save(minEpochs int, minShare float64) {
 	x.updating <- struct{}{}
 	defer x.unlock()
-	if x.keepFile || x.unsaved < minEpochs || float64(x.unsaved) < minShare*float64(x.graph.Len()) {
+	if x.dropOutdated(); x.keepFile || x.unsaved < minEpochs || float64(x.unsaved) < minShare*float64(x.graph.Len()) {
 		return
 	}
 	err := atomicfile.Write(x.path, func(w io.Writer) error {

@@ -3,6 +3,7 @@ package index_test
 import (
 	"bytes"
 	"context"
+	"database/sql"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -91,4 +92,32 @@ func TestAMissingDayDoesNotStopTheOthers(t *testing.T) {
 	if got, log := session(t, archive, filepath.Join(dir, "index")); !slices.Equal(got, []int64{90000}) || !strings.Contains(log, "19700101") {
 		t.Errorf("found %v, and logged %q", got, log)
 	}
+}
+
+func TestADeletionThatIsFinishedLaterReachesTheIndex(t *testing.T) {
+	dir := t.TempDir()
+	archive := archivekit.Open(t, dir)
+	archivekit.Store(t, archive, archivekit.Epoch(10, 0, nil), archivekit.Epoch(100, 1, nil))
+	execute := func(statement string) {
+		db, err := sql.Open("sqlite", filepath.Join(dir, "embeddings", "19700101.sqlite"))
+		testkit.Check(t, err)
+		defer db.Close()
+		_, err = db.Exec(statement)
+		testkit.Check(t, err)
+	}
+	x := index.New(archive, archivekit.Models.Encoder, filepath.Join(dir, "index"), slog.New(slog.DiscardHandler))
+	wantEpochs := func(want int) {
+		t.Helper()
+		graph, err := x.Current(t.Context())
+		if testkit.Check(t, err); graph.Len() != want {
+			t.Errorf("the index has %d epochs, not %d", graph.Len(), want)
+		}
+	}
+	execute("CREATE TRIGGER refuse BEFORE DELETE ON epochs BEGIN SELECT raise(ABORT, 'disk full'); END")
+	_, err := archive.Delete(t.Context(), storage.Selection{Span: storage.Seconds(0, 20)})
+	testkit.WantError(t, err, "not finished")
+	wantEpochs(2)
+	execute("DROP TRIGGER refuse")
+	testkit.Check(t, archive.Snapshot(t.Context(), func(string, string) error { return nil }))
+	wantEpochs(1)
 }

@@ -34,6 +34,8 @@ type Archive struct {
 	// committing lets one import, deletion or restoration happen at a time. It is taken before writing.
 	committing sync.Mutex
 	revision   atomic.Int64
+	// resumed is guarded by committing, and may be nil.
+	resumed func()
 }
 
 // Open opens or creates the archive in a folder, upgrades older files, and

@@ -85,7 +85,18 @@ func (a *Archive) finishDeletion() error {
 	if err != nil {
 		return inFile(a.erasurePath(), err)
 	}
+	if a.resumed != nil {
+		defer a.resumed()
+	}
 	return a.erase(plan, true)
+}
+
+// OnResumedDeletion sets what is told that a deletion which had failed has gone on, as it may
+// within a backup, a restoration, an import or another deletion. It must not wait.
+func (a *Archive) OnResumedDeletion(tell func()) {
+	a.committing.Lock()
+	defer a.committing.Unlock()
+	a.resumed = tell
 }
 
 // erase carries a plan out. A resumed one scrubs every file, since it cannot know which have lost rows already.
