@@ -68,6 +68,11 @@ func TestTheStreamsOfARecordingMergeHoweverTheyCome(t *testing.T) {
 	if again := ask[protocol.ImportReply](u, 0, "import", ppg); !again.AlreadyImported || again.RecordingID != reply.RecordingID {
 		t.Errorf("the PPG again: %+v", again)
 	}
+	u.run(0, "delete", "--start", midnight+15, "--end", midnight+60, "--yes")
+	testkit.WantText(t, u.run(0, "import", brain).err, "nothing changed", "together")
+	if u.run(0, "import", folder); !slices.Equal(u.measured(), want) {
+		t.Error("the deleted epochs came back without their other streams")
+	}
 
 	var members []testkit.Member
 	for _, path := range paths {

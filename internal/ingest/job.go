@@ -123,7 +123,11 @@ func (j *importJob) repeat(ctx context.Context, staged *storage.Staged, counts t
 		j.warnf("it keeps the start, rate, channels and unit of its first import: to change them, %s", importAfresh(stored))
 	}
 	if held := j.reply.Epochs; held < counts.epochs && sameEEG {
-		j.warnf("the archive holds only %d of its %d epochs, as when a part was deleted or a day file is lost: to have it whole, %s", held, counts.epochs, importAfresh(stored))
+		advice := importAfresh(stored)
+		if hasMoreStreams(stored, candidate) {
+			advice = fmt.Sprintf("import the files of all of its streams (%s) together", recording.StreamNames(stored.Recording))
+		}
+		j.warnf("the archive holds only %d of its %d epochs, as when a part was deleted or a day file is lost: to have it whole, %s", held, counts.epochs, advice)
 	}
 	return nil
 }

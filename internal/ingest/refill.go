@@ -15,7 +15,8 @@ func (j *importJob) refill(ctx context.Context, staged *storage.Staged, candidat
 			held += run.Epochs
 		}
 	}
-	if !stored.Trimmed && held >= j.reply.Epochs || hasMoreStreams(candidate, stored) {
+	// With fewer streams, the new epochs would lack their metrics, and the recording would pass for whole.
+	if !stored.Trimmed && held >= j.reply.Epochs || hasMoreStreams(candidate, stored) || hasMoreStreams(stored, candidate) {
 		return false, nil
 	}
 	errDryRun := errors.New("dry run")
