@@ -281,4 +281,12 @@ func TestRawSamplesExpireAndEpochsStay(t *testing.T) {
 	if answers() != before {
 		t.Error("the answers changed")
 	}
+	testkit.WantText(t, u.run(0, "import", u.diary(old)).err, "nothing changed")
+	u.run(4, "export", "--format", "edf", "--start", old, "--end", old+90)
+	u.run(0, "config", "set", "raw_retention_days", 0)
+	testkit.WantText(t, u.run(0, "import", u.diary(old)).err, "only the rest is added")
+	u.run(0, "export", "--format", "edf", "--start", old, "--end", old+90)
+	if answers() != before {
+		t.Error("the answers changed with the raw samples' return")
+	}
 }

@@ -87,9 +87,9 @@ func (r *Retention) expire(ctx context.Context, now time.Time, days int) error {
 	if now.After(believed) {
 		unsaved = r.believe(now)
 	}
-	rows, err := r.Archive.ExpireRaw(ctx, cutoff(now, days))
+	rows, err := r.Archive.ExpireRaw(ctx, RawSince(now, days))
 	if rows > 0 {
-		r.Log.Info("deleted old raw samples", "rows", rows, "before", cutoff(now, days).Format(time.DateTime))
+		r.Log.Info("deleted old raw samples", "rows", rows, "before", RawSince(now, days).Format(time.DateTime))
 	}
 	if unsaved != nil {
 		r.Log.Warn("cannot note the time of the last expiry", "error", unsaved)
@@ -101,7 +101,13 @@ func confirmAdvice(days int) string {
 	return fmt.Sprintf("run `skill config set raw_retention_days %d`", days)
 }
 
-func cutoff(now time.Time, days int) time.Time { return now.Add(-time.Duration(days) * day) }
+// RawSince gives the time before which raw samples expire, which is zero if they are kept for ever.
+func RawSince(now time.Time, days int) time.Time {
+	if days == 0 {
+		return time.Time{}
+	}
+	return now.Add(-time.Duration(days) * day)
+}
 
 func (r *Retention) believed() (time.Time, error) {
 	var state retentionState
@@ -134,7 +140,7 @@ func (r *Retention) Chosen(now time.Time) []string {
 		return nil
 	}
 	notes := []string{fmt.Sprintf("raw samples from before %s will be deleted for good, at the next start or in a day; epochs and sleep stay",
-		cutoff(now, days).Format("2006-01-02 15:04"))}
+		RawSince(now, days).Format("2006-01-02 15:04"))}
 	if err := r.believe(now); err != nil {
 		notes = append(notes, err.Error())
 	}
@@ -163,7 +169,7 @@ func (r *Retention) WarnOfImport(reply *protocol.ImportReply) {
 
 // warnOfAge warns if raw samples from that time, which were just stored, are due to expire.
 func (r *Retention) warnOfAge(start time.Time) []string {
-	if days := r.Days(); days > 0 && start.Before(cutoff(time.Now(), days)) {
+	if days := r.Days(); start.Before(RawSince(time.Now(), days)) {
 		return []string{fmt.Sprintf("raw_retention_days is %d, so raw samples this old are deleted within a day; epochs and sleep stay. Keep the file", days)}
 	}
 	return nil

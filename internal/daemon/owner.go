@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
+	"time"
 
 	"skill/internal/acquire"
 	"skill/internal/acquire/devices"
@@ -109,6 +110,7 @@ func (o *owner) close() error {
 func (o *owner) ingester() *ingest.Ingester {
 	ingester, preferences := *o.folder.ingester, o.settings.current()
 	ingester.KeepRaw, ingester.Pipeline.MainsHz = preferences.StoreRaw, preferences.MainsHz
+	ingester.RawSince = custody.RawSince(time.Now(), preferences.RawRetentionDays)
 	return &ingester
 }
 

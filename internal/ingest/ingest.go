@@ -4,6 +4,7 @@ package ingest
 
 import (
 	"log/slog"
+	"time"
 
 	"skill/internal/eeg"
 	"skill/internal/pipeline"
@@ -15,6 +16,8 @@ type Ingester struct {
 	Archive  *storage.Archive
 	Pipeline pipeline.Config
 	KeepRaw  bool
+	// RawSince is the time before which raw samples expire, or zero.
+	RawSince time.Time
 	// Stored is told where the archive has gained epochs.
 	Stored func(storage.Span)
 	Log    *slog.Logger

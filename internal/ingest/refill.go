@@ -16,8 +16,13 @@ func (j *importJob) refill(ctx context.Context, staged *storage.Staged, candidat
 		}
 	}
 	// With fewer streams, the new epochs would lack their metrics, and the recording would pass for whole.
-	if !stored.Trimmed && held >= j.reply.Epochs || hasMoreStreams(candidate, stored) || hasMoreStreams(stored, candidate) {
+	if hasMoreStreams(candidate, stored) || hasMoreStreams(stored, candidate) {
 		return false, nil
+	}
+	if !stored.Trimmed && held >= j.reply.Epochs {
+		if lacking, err := j.lacksRaw(ctx, candidate, stored); !lacking {
+			return err != nil, err
+		}
 	}
 	errDryRun := errors.New("dry run")
 	err = staged.Refill(ctx, stored.ID, func(overlapped *storage.Recording) error {
@@ -36,4 +41,13 @@ func (j *importJob) refill(ctx context.Context, staged *storage.Staged, candidat
 	}
 	j.Stored(candidate.Span())
 	return true, err
+}
+
+// lacksRaw reports whether raw samples have expired or were never stored, and would be kept now.
+func (j *importJob) lacksRaw(ctx context.Context, candidate, stored storage.Recording) (bool, error) {
+	if !j.KeepRaw || candidate.AppBands || stored.Start.Before(j.RawSince) {
+		return false, nil
+	}
+	held, err := j.Archive.Survey(ctx, storage.Selection{Recording: stored.ID, KeepLabels: true})
+	return err == nil && held.RawSamples < j.reply.Samples, err
 }
