@@ -74,9 +74,13 @@ func (a *Archive) Restore(ctx context.Context, from *Archive, skipOverlaps bool)
 // admitCopies gives the copy's recordings that have a place in the archive, and notes the others.
 func (a *Archive) admitCopies(from *Archive, done *Restoration) map[RecordingID]bool {
 	wanted := map[RecordingID]bool{}
-	// Recordings that are in both were side by side before.
-	others := slices.DeleteFunc(a.Recordings(), func(r Recording) bool { return from.Recording(r.ID).ID != 0 })
+	// Recordings that are in both were side by side before, unless one has since regained a deleted part.
+	unlike := slices.DeleteFunc(a.Recordings(), func(r Recording) bool {
+		copied := from.Recording(r.ID)
+		return copied.ID != 0 && (!copied.Trimmed || slices.Equal(from.coverageOf(copied), a.coverageOf(r)))
+	})
 	for _, candidate := range from.Recordings() {
+		others := slices.DeleteFunc(slices.Clone(unlike), func(r Recording) bool { return r.ID == candidate.ID })
 		stored := a.firstCovering(others, candidate, func() []Span { return from.coverageOf(candidate) })
 		switch {
 		case stored == nil:

@@ -121,3 +121,21 @@ func TestRestoringLosesNothingThatIsThere(t *testing.T) {
 		t.Error(labels)
 	}
 }
+
+func TestARestorationPutsNoRecordingOnOneThatWasMadeWhole(t *testing.T) {
+	archive := archivekit.Open(t, t.TempDir())
+	importRamp(t, archive, midnight, 400)
+	whole := backUp(t, archive)
+	remove(t, archive, midnight+20, midnight+380)
+	inTheHole := importRamp(t, archive, midnight+200, 10)
+	both := backUp(t, archive)
+	if done := restore(t, archive, both); !done.IsEmpty() {
+		t.Errorf("its own backup added %+v", done)
+	}
+	_, err := archive.Delete(t.Context(), storage.Selection{Recording: inTheHole})
+	testkit.Check(t, err)
+	restore(t, archive, whole)
+	if done, err := archive.Restore(t.Context(), both, false); !errors.Is(err, storage.ErrOverlap) {
+		t.Errorf("restored %+v, with %v", done, err)
+	}
+}
