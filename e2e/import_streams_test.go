@@ -74,6 +74,14 @@ func TestTheStreamsOfARecordingMergeHoweverTheyCome(t *testing.T) {
 		t.Error("the deleted epochs came back without their other streams")
 	}
 
+	backup := filepath.Join(t.TempDir(), "eeg.tar")
+	u.run(0, "backup", backup)
+	t.Run("restored beside its EEG", func(t *testing.T) {
+		u, _ := newUser(t)
+		u.run(0, "import", brain)
+		testkit.WantText(t, strings.Join(ask[protocol.RestoreReply](u, 0, "restore", backup).Notes, "\n"), "streams that the one here lacks")
+	})
+
 	var members []testkit.Member
 	for _, path := range paths {
 		content, _ := os.ReadFile(path)

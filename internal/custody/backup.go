@@ -107,6 +107,12 @@ func (k *Keeper) restoreNotes(done storage.Restoration, scratch string) []string
 	if len(done.Twins) > 0 {
 		notes = append(notes, fmt.Sprintf("files that were imported here too, and stay as they are: %d", len(done.Twins)))
 	}
+	for _, twin := range done.Twins {
+		if k.lacksAStreamOf(twin) {
+			notes = append(notes, fmt.Sprintf("the backup's %q has streams that the one here lacks: to have them, `skill delete --import` the one here, and restore again",
+				twin.Device.Name))
+		}
+	}
 	if done.RawSamples > 0 {
 		notes = append(notes, k.Retention.warnOfAge(done.Recordings[0].Start)...)
 	}
@@ -116,6 +122,12 @@ func (k *Keeper) restoreNotes(done storage.Restoration, scratch string) []string
 		notes = append(notes, "the backup's preferences are not applied: `tar -xOf FILE "+preferencesName+"` shows them")
 	}
 	return notes
+}
+
+func (k *Keeper) lacksAStreamOf(twin storage.Recording) bool {
+	return slices.ContainsFunc(k.Archive.Recordings(), func(stored storage.Recording) bool {
+		return stored.FileSHA256 == twin.FileSHA256 && stored.Span().Overlaps(twin.Span()) && twin.HasMoreStreams(stored)
+	})
 }
 
 // restoreSchedule takes a backup's schedule only where none is set.

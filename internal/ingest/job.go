@@ -105,8 +105,8 @@ func (j *importJob) repeat(ctx context.Context, staged *storage.Staged, counts t
 		}
 	}
 	j.reply.Labels, j.reply.Warnings = 0, []string{}
-	if sameEEG && hasMoreStreams(candidate, stored) {
-		if hasMoreStreams(stored, candidate) {
+	if sameEEG && candidate.HasMoreStreams(stored) {
+		if stored.HasMoreStreams(candidate) {
 			return protocol.Errorf(protocol.BadFile, "its EEG is stored with other streams (%s): import the new stream's file alone, or all of the files together",
 				recording.StreamNames(stored.Recording))
 		}
@@ -124,7 +124,7 @@ func (j *importJob) repeat(ctx context.Context, staged *storage.Staged, counts t
 	}
 	if held := j.reply.Epochs; held < counts.epochs && sameEEG {
 		advice := importAfresh(stored)
-		if hasMoreStreams(stored, candidate) {
+		if stored.HasMoreStreams(candidate) {
 			advice = fmt.Sprintf("import the files of all of its streams (%s) together", recording.StreamNames(stored.Recording))
 		}
 		j.warnf("the archive holds only %d of its %d epochs, as when a part was deleted or a day file is lost: to have it whole, %s", held, counts.epochs, advice)
@@ -134,15 +134,6 @@ func (j *importJob) repeat(ctx context.Context, staged *storage.Staged, counts t
 
 func importAfresh(stored storage.Recording) string {
 	return fmt.Sprintf("run `skill delete --import %d`, and import it again", stored.ID)
-}
-
-func hasMoreStreams(a, b storage.Recording) bool {
-	for stream := range eeg.StreamCount {
-		if a.Streams[stream].Present() && !b.Streams[stream].Present() {
-			return true
-		}
-	}
-	return false
 }
 
 // point makes the reply one about a stored recording.

@@ -16,7 +16,7 @@ func (j *importJob) refill(ctx context.Context, staged *storage.Staged, candidat
 		}
 	}
 	// With fewer streams, the new epochs would lack their metrics, and the recording would pass for whole.
-	if hasMoreStreams(candidate, stored) || hasMoreStreams(stored, candidate) {
+	if candidate.HasMoreStreams(stored) || stored.HasMoreStreams(candidate) {
 		return false, nil
 	}
 	if !stored.Trimmed && held >= j.reply.Epochs {

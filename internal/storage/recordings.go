@@ -37,6 +37,16 @@ func (r Recording) Span() Span {
 	return Span{r.Start.UnixMilli(), max(r.Start.UnixMilli(), r.End.UnixMilli()-1)}
 }
 
+// HasMoreStreams reports whether it has a stream that the other lacks.
+func (r Recording) HasMoreStreams(other Recording) bool {
+	for stream := range eeg.StreamCount {
+		if r.Streams[stream].Present() && !other.Streams[stream].Present() {
+			return true
+		}
+	}
+	return false
+}
+
 func writeRecording(tx *sql.Tx, r Recording) error {
 	layouts := map[string]eeg.Layout{}
 	for stream, layout := range r.Streams {
