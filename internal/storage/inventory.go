@@ -57,9 +57,13 @@ func (v *inventory) addDay(day Day, recordings []Recording, runs []Run) {
 	v.days[day] = runs
 	for _, recording := range recordings {
 		// Each day file knows the recording's end as of its last write.
-		if known, ok := v.recordings[recording.ID]; !ok || recording.End.After(known.End) {
-			v.recordings[recording.ID] = recording
+		known, ok := v.recordings[recording.ID]
+		trimmed := known.Trimmed || recording.Trimmed // a restoration may have mended only some days
+		if !ok || recording.End.After(known.End) {
+			known = recording
 		}
+		known.Trimmed = trimmed
+		v.recordings[recording.ID] = known
 	}
 }
 

@@ -139,3 +139,20 @@ func TestARestorationPutsNoRecordingOnOneThatWasMadeWhole(t *testing.T) {
 		t.Errorf("restored %+v, with %v", done, err)
 	}
 }
+
+func TestAHalfRestoredImportDoesNotPassForWhole(t *testing.T) {
+	dir := t.TempDir()
+	archive := archivekit.Open(t, dir)
+	id := importRamp(t, archive, midnight-30, 60)
+	whole := backUp(t, archive)
+	remove(t, archive, midnight-10, midnight+10)
+	secondDay := filepath.Join(dir, "embeddings", "20260302.sqlite")
+	execute(t, secondDay, "CREATE TRIGGER refuse BEFORE INSERT ON epochs BEGIN SELECT raise(ABORT, 'disk full'); END")
+	if _, err := archive.Restore(t.Context(), whole, false); err == nil || !archive.Recording(id).Trimmed {
+		t.Errorf("it passes for whole, after %v", err)
+	}
+	execute(t, secondDay, "DROP TRIGGER refuse")
+	if restore(t, archive, whole); archive.Recording(id).Trimmed {
+		t.Error("it is whole, and passes for partly deleted")
+	}
+}
