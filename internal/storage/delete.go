@@ -85,7 +85,18 @@ func (a *Archive) finishDeletion() error {
 	if err != nil {
 		return inFile(a.erasurePath(), err)
 	}
+	if a.resumed != nil {
+		defer a.resumed()
+	}
 	return a.erase(plan, true)
+}
+
+// OnResumedDeletion sets what is told that a deletion which had failed has gone on, as it may
+// within a backup, a restoration, an import or another deletion. It must not wait.
+func (a *Archive) OnResumedDeletion(tell func()) {
+	a.committing.Lock()
+	defer a.committing.Unlock()
+	a.resumed = tell
 }
 
 // erase carries a plan out. A resumed one scrubs every file, since it cannot know which have lost rows already.
@@ -123,7 +134,7 @@ func (a *Archive) eraseInDay(day Day, cuts []cut, resumed bool) error {
 	})
 }
 
-// eraseLabels scrubs the file even for no ids: its WAL may hold labels that were edited or deleted one by one.
+// eraseLabels scrubs the file even for no ids: scrubLabels may have failed.
 func (a *Archive) eraseLabels(ids []int64) error {
 	list, err := json.Marshal(append([]int64{}, ids...))
 	if err == nil {

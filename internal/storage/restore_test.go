@@ -121,3 +121,38 @@ func TestRestoringLosesNothingThatIsThere(t *testing.T) {
 		t.Error(labels)
 	}
 }
+
+func TestARestorationPutsNoRecordingOnOneThatWasMadeWhole(t *testing.T) {
+	archive := archivekit.Open(t, t.TempDir())
+	importRamp(t, archive, midnight, 400)
+	whole := backUp(t, archive)
+	remove(t, archive, midnight+20, midnight+380)
+	inTheHole := importRamp(t, archive, midnight+200, 10)
+	both := backUp(t, archive)
+	if done := restore(t, archive, both); !done.IsEmpty() {
+		t.Errorf("its own backup added %+v", done)
+	}
+	_, err := archive.Delete(t.Context(), storage.Selection{Recording: inTheHole})
+	testkit.Check(t, err)
+	restore(t, archive, whole)
+	if done, err := archive.Restore(t.Context(), both, false); !errors.Is(err, storage.ErrOverlap) {
+		t.Errorf("restored %+v, with %v", done, err)
+	}
+}
+
+func TestAHalfRestoredImportDoesNotPassForWhole(t *testing.T) {
+	dir := t.TempDir()
+	archive := archivekit.Open(t, dir)
+	id := importRamp(t, archive, midnight-30, 60)
+	whole := backUp(t, archive)
+	remove(t, archive, midnight-10, midnight+10)
+	secondDay := filepath.Join(dir, "embeddings", "20260302.sqlite")
+	execute(t, secondDay, "CREATE TRIGGER refuse BEFORE INSERT ON epochs BEGIN SELECT raise(ABORT, 'disk full'); END")
+	if _, err := archive.Restore(t.Context(), whole, false); err == nil || !archive.Recording(id).Trimmed {
+		t.Errorf("it passes for whole, after %v", err)
+	}
+	execute(t, secondDay, "DROP TRIGGER refuse")
+	if restore(t, archive, whole); archive.Recording(id).Trimmed {
+		t.Error("it is whole, and passes for partly deleted")
+	}
+}
