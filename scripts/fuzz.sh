@@ -6,5 +6,5 @@ cd "$(dirname "$0")/.."
 grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z0-9]*' internal bench | while IFS=: read -r file declaration; do
   target=${declaration#func }
   echo "== $target in $(dirname "$file")"
-  "${GO:-go}" test "./$(dirname "$file")" -run '^$' -fuzz "^$target\$" -fuzztime "$1" -fuzzminimizetime 2s | tail -n 20
+  "${GO:-go}" test "./$(dirname "$file")" -run '^$' -fuzz "^$target\$" -fuzztime "$1" -fuzzminimizetime 20x | tail -n 20
 done

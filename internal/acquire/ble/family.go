@@ -142,3 +142,17 @@ func (d *Dialer) Dial(ctx context.Context) (Conn, Advertisement, error) {
 	d.chosen = found
 	return conn, found, nil
 }
+
+// Connect dials, and has start make a link of the connection, which is closed if that fails.
+func Connect[L acquire.Link](ctx context.Context, d *Dialer, start func(context.Context, Conn, Advertisement) (L, error)) (acquire.Link, error) {
+	conn, found, err := d.Dial(ctx)
+	if err != nil {
+		return nil, err
+	}
+	link, err := start(ctx, conn, found)
+	if err != nil {
+		conn.Close()
+		return nil, fmt.Errorf("starting %s: %w", found.Name, err)
+	}
+	return link, nil
+}

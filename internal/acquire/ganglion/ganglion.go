@@ -50,16 +50,7 @@ func New(adapter ble.Adapter, name string) acquire.Driver {
 type driver struct{ dialer ble.Dialer }
 
 func (d *driver) Connect(ctx context.Context) (acquire.Link, error) {
-	conn, found, err := d.dialer.Dial(ctx)
-	if err != nil {
-		return nil, err
-	}
-	link, err := start(ctx, conn, found)
-	if err != nil {
-		conn.Close()
-		return nil, fmt.Errorf("starting %s: %w", found.Name, err)
-	}
-	return link, nil
+	return ble.Connect(ctx, &d.dialer, start)
 }
 
 func start(ctx context.Context, conn ble.Conn, found ble.Advertisement) (*link, error) {
