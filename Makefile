@@ -30,13 +30,18 @@ PEERS ?= $(shell $(PYTHON) -c 'import sys, ensurepip; sys.version_info >= (3, 11
 # Many tests wait for emulated devices, so more run at once than there are cores.
 # Lint runs vet.
 TEST := $(GO) test -vet=off -p 4 -parallel 6
-# These start no goroutine, and the race detector slows their arithmetic tenfold.
-SEQUENTIAL := /internal/(dsp|metrics|pipeline/clean|recording|sleep|acquire/sim)(/|$$)
+# The race detector runs the packages whose tests share anything between goroutines.
+CONCURRENT := ./e2e $(addprefix ./internal/,$(addsuffix /...,\
+	acquire api cli client custody daemon discovery doctor hnsw index ingest logfile lsl outlet service sidecar storage zuna))
+# It would slow SQLite, compression and arithmetic tenfold, and they only work on what their caller owns.
+UNWATCHED := modernc.org gonum.org gorgonia.org github.com/klauspost github.com/parquet-go \
+	$(addprefix skill/internal/,dsp metrics pipeline/clean sleep acquire/sim)
+RACE_FLAGS := -race -short $(UNWATCHED:%=-gcflags='%/...=-race=false -dwarf=false')
 
 # The second run has the tests that the race detector would slow too much or disturb.
 test: export SKILL_PEER_PYTHON ?= $(if $(PEERS),$(TOOLS)/peers/bin/python)
 test: $(PEERS) ## every test; those on public recordings need SKILL_DATA
-	$(if $(RACE),CGO_ENABLED=1 $(TEST) -race -short $$($(GO) list ./... | grep -Ev '$(SEQUENTIAL)'),@echo "No C compiler: running without the race detector.")
+	$(if $(RACE),CGO_ENABLED=1 $(TEST) $(RACE_FLAGS) $(CONCURRENT),@echo "No C compiler: running without the race detector.")
 	CGO_ENABLED=0 $(TEST) ./...
 
 lint: lint-go lint-python ## linters and type checkers
@@ -51,7 +56,7 @@ lint-python: $(TOOLS)/lint/.ready
 	$(TOOLS)/lint/bin/mypy bench training peers examples
 
 # Nothing is kept, so optimising would only take time.
-cross: build ## compile for the other supported systems too
+cross: ## compile for the other supported systems
 	for target in linux/arm64 darwin/arm64 windows/amd64; do \
 		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build -gcflags='all=-N -l -dwarf=false' ./... || exit 1; \
 	done

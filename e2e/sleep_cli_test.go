@@ -37,6 +37,10 @@ func readCSV(t *testing.T, text string) [][]string {
 }
 
 func TestTheMorningReportInEachForm(t *testing.T) {
+	if testing.Short() {
+		t.Skip("imports a nap twice")
+	}
+	t.Parallel()
 	u, _ := newUser(t)
 	if none := u.run(4, "sleep"); none.out != "" || strings.Count(none.err, "\n") != 1 {
 		t.Errorf("without a night: %+v", none)
